@@ -1,0 +1,221 @@
+package check
+
+import (
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/wasaml/wasaml/samlcore/internal/binding"
+	"github.com/wasaml/wasaml/samlcore/internal/fault"
+	"github.com/wasaml/wasaml/samlcore/internal/metadata"
+	"github.com/wasaml/wasaml/samlcore/internal/ns"
+	"github.com/wasaml/wasaml/samlcore/internal/schema"
+	"github.com/wasaml/wasaml/samlcore/internal/trust"
+	"github.com/wasaml/wasaml/samlcore/saml"
+)
+
+// clockSkew is how far ahead of ours a sender's clock may be under max_age.
+const clockSkew = 5 * time.Minute
+
+// Validate decodes an AuthnRequest and checks it.
+func Validate(t *trust.Trust, request saml.ValidateRequest, now time.Time) (*saml.Validation, *saml.Error) {
+	b, text := binding.Redirect, request.Query
+	switch {
+	case t.Settings.Validate == nil:
+		return nil, NotConfigured("validate")
+	case request.Form != "" && request.Query != "":
+		return nil, fault.New(saml.CodeFieldInvalid, "Pass the query of a GET, or the form of a POST.", "Only one of a query and a form can be given")
+	case request.Form != "":
+		b, text = binding.Post, request.Form
+	case request.Query == "":
+		return nil, fault.New(saml.CodeFieldMissing, "Pass the query that the browser sent, or the form of a POST.", "Authentication request query string must be provided")
+	}
+	m, err := binding.Decode(b, binding.Request, text)
+	r := run{Message: m, trust: t, now: now, explain: request.Explain}
+	return r.authnRequest(err)
+}
+
+// AuthnRequest explains the checks on a request that is already decoded.
+func AuthnRequest(t *trust.Trust, m *binding.Message, decodeErr *saml.Error, now time.Time) []saml.Check {
+	r := run{Message: m, trust: t, now: now, explain: true}
+	_, _ = r.authnRequest(decodeErr) // the refusal is among the checks
+	return r.checks
+}
+
+// NotConfigured is the refusal of an operation whose section is missing.
+func NotConfigured(section string) *saml.Error {
+	return fault.New(saml.CodeNotConfigured, "Add a "+section+" section to the configuration.", "The configuration has no %s section", section)
+}
+
+func (r *run) authnRequest(decodeErr *saml.Error) (*saml.Validation, *saml.Error) {
+	settings := r.trust.Settings.Validate
+	if !r.syntax("AuthnRequest", decodeErr) {
+		r.skip("The message could not be read", "service_provider", "signature", "destination", "acs", "name_id_policy")
+		return nil, r.refused()
+	}
+	var acs, format string
+	if sp := r.serviceProvider(); sp != nil {
+		r.signature(sp, wording{"authentication request", "Service Provider"})
+		r.ssoDestination(settings.SSOURLs, sp.AllowMissingDestination)
+		acs = r.acs(sp)
+		format = r.nameIDPolicy(sp, settings.NameIDFormats)
+	} else {
+		const reason = "The service provider is not trusted"
+		r.skip(reason, "signature")
+		r.ssoDestination(settings.SSOURLs, false)
+		r.skip(reason, "acs", "name_id_policy")
+	}
+	if r.trust.MaxAge > 0 {
+		r.issueInstant()
+	}
+	if err := r.refused(); err != nil {
+		return nil, err
+	}
+	v := &saml.Validation{
+		ServiceProvider: saml.Recipient{EntityID: r.Root.Child(ns.Assertion, "Issuer").Value(), ACS: acs},
+		ForceAuthn:      r.Root.Flag("ForceAuthn"),
+		AuthnState:      saml.AuthnState{RequestID: r.Root.Get("ID"), NameIDFormat: format},
+		Checks:          r.checks,
+	}
+	if r.explain {
+		v.Request = Details(r.Root, r.RelayState.Value())
+	}
+	return v, nil
+}
+
+func (r *run) serviceProvider() *trust.Entity {
+	s, err := r.issuer("service_provider", "authentication request")
+	var sp *trust.Entity
+	if err == nil {
+		sp = r.trust.SPs.Find(s.found)
+		switch {
+		case sp == nil:
+			err = r.notKnown(s.found, saml.CodeSPUnknown, "Add it to validate.service_providers, with this exact entity_id or with its metadata.", "")
+		case sp.Disabled:
+			err = r.notKnown(s.found, saml.CodeSPDisabled, "To admit it, remove enabled: false from its entry.", ": it is disabled")
+		default:
+			err = sp.Expired(r.now)
+		}
+	}
+	if !r.done(s, err) {
+		return nil
+	}
+	return sp
+}
+
+func (r *run) notKnown(id string, code saml.Code, hint, why string) *saml.Error {
+	return fault.New(code, hint, "Service Provider with Entity ID %s and ACS %s is not known to this Identity Provider%s",
+		fault.Quote(id), orNull(r.Root.Get("AssertionConsumerServiceURL")), why)
+}
+
+func (r *run) ssoDestination(urls []string, mayBeMissing bool) {
+	s := step{name: "destination", expected: urls, found: r.Root.Get("Destination"), at: r.Root.At("Destination")}
+	refuse := func(code saml.Code, hint string) {
+		r.done(s, fault.New(code, hint, "SAML authentication request %s is for destination %s but the SSO endpoint of this Identity Provider is [%s]",
+			fault.Quote(r.Root.Get("ID")), orNull(s.found), fault.List(urls)))
+	}
+	switch {
+	case len(urls) == 0: // only inspect, given metadata alone, has none
+		r.skip("The identity provider's URLs are not known", s.name)
+	case slices.Contains(urls, s.found):
+		r.done(s, nil)
+	case s.found != "":
+		refuse(saml.CodeDestinationMismatch, fault.NearMiss(s.found, urls)+"Correct the identity provider's URL at the sender, or add this one to validate.sso_urls.")
+	case r.signed():
+		refuse(saml.CodeDestinationMissing, "Have the sender set Destination. A signed request must have it, even with allow_missing_destination.")
+	case !mayBeMissing:
+		refuse(saml.CodeDestinationMissing, "Have the sender set Destination, or set allow_missing_destination: true on its entry.")
+	default:
+		r.warn(s, saml.CodeDestinationMissing, "Have the sender set Destination, then remove allow_missing_destination.",
+			"The request has no Destination, which allow_missing_destination admits")
+	}
+}
+
+// acs chooses where the response goes: by URL, by index, or the default.
+func (r *run) acs(sp *trust.Entity) string {
+	const byURL, byIndex = "AssertionConsumerServiceURL", "AssertionConsumerServiceIndex"
+	url, index := r.Root.Get(byURL), r.Root.Get(byIndex)
+	s := step{name: "acs", found: url, at: r.Root.At(byURL)}
+	if r.explain {
+		s.expected = sp.URLs()
+	}
+	var chosen int
+	var err *saml.Error
+	switch {
+	case url != "":
+		chosen = slices.IndexFunc(sp.Endpoints, func(e metadata.Endpoint) bool { return e.URL == url })
+		if chosen < 0 {
+			err = fault.New(saml.CodeACSUnknown, fault.NearMiss(url, sp.URLs())+"If the URL is the service provider's own, add it to its acs list or update its metadata.",
+				"The registered ACS URL for this Service Provider is [%s] but the authentication request contained %s", fault.List(sp.URLs()), fault.Quote(url))
+		} else if index != "" {
+			r.warn(s, saml.CodeValueIrregular, "Have the sender give only one of them.", "The request names both an ACS URL and an index; the URL is used")
+		}
+	case index != "":
+		s.found, s.at = "index "+index, r.Root.At(byIndex)
+		n, _ := strconv.Atoi(index) // the schema has checked it
+		if chosen = slices.IndexFunc(sp.Endpoints, func(e metadata.Endpoint) bool { return e.Index == n }); chosen < 0 {
+			err = fault.New(saml.CodeACSIndexUnknown, "Update the service provider's metadata. In an acs list, indexes count from 0.",
+				"The request does not contain an AssertionConsumerService URL. It contains an Assertion Consumer Service Index, [%d], that is not registered", n)
+		}
+	default:
+		s.found = "none named, so the default is used"
+		if chosen = defaultACS(sp.Endpoints, r.Root.Get("ProtocolBinding")); chosen < 0 {
+			err = fault.New(saml.CodeACSUnknown, "Give the service provider an acs list.", "The request does not contain an AssertionConsumerService URL, and none is registered")
+		}
+	}
+	if !r.done(s, err) {
+		return ""
+	}
+	return sp.Endpoints[chosen].URL
+}
+
+// defaultACS gives way to another endpoint if only that has the binding asked for.
+func defaultACS(endpoints []metadata.Endpoint, wanted string) int {
+	chosen := slices.IndexFunc(endpoints, func(e metadata.Endpoint) bool { return e.Default })
+	if chosen >= 0 && wanted != "" && endpoints[chosen].Binding != "" && endpoints[chosen].Binding != wanted {
+		if other := slices.IndexFunc(endpoints, func(e metadata.Endpoint) bool { return e.Binding == wanted }); other >= 0 {
+			return other
+		}
+	}
+	return chosen
+}
+
+func (r *run) nameIDPolicy(sp *trust.Entity, formats []string) string {
+	setting := "validate.name_id_formats"
+	if len(sp.NameIDFormats) > 0 {
+		formats, setting = sp.NameIDFormats, "name_id_formats on the service provider's entry"
+	}
+	policy := r.Root.Child(ns.Protocol, "NameIDPolicy")
+	s := step{name: "name_id_policy", expected: formats, found: policy.Get("Format"), at: nowhere}
+	if policy != nil {
+		s.at = policy.At("Format")
+	}
+	switch {
+	case s.found == "" || s.found == ns.FormatUnspecified || slices.Contains(formats, s.found):
+		r.done(s, nil)
+	case len(formats) == 0: // only inspect, given metadata alone, has none
+		r.skip("The formats that the identity provider can issue are not known", s.name)
+	default:
+		r.done(s, fault.New(saml.CodeNameIDFormat, "Have the sender ask for an allowed format, or if the identity provider can issue this one, add it to "+setting+".",
+			"The requested NameID format %s doesn't match the allowed NameID format for this Service Provider, which is [%s]", fault.Quote(s.found), fault.List(formats)))
+	}
+	return s.found
+}
+
+func (r *run) issueInstant() {
+	s := step{name: "issue_instant", found: r.Root.Get("IssueInstant"), at: r.Root.At("IssueInstant")}
+	issued, _ := schema.ParseTime(s.found) // the schema has checked it
+	earliest, latest := r.now.Add(-r.trust.MaxAge), r.now.Add(clockSkew)
+	if r.explain {
+		s.expected = []string{"from " + fault.Time(earliest) + " to " + fault.Time(latest)}
+	}
+	var err *saml.Error
+	if issued.Before(earliest) {
+		err = fault.New(saml.CodeExpired, "Start the login again. If it keeps happening, check both clocks, or raise validate.max_age.",
+			"The request was issued %s ago, and max_age is %s", fault.Between(r.now, issued), r.trust.Settings.Validate.MaxAge)
+	} else if issued.After(latest) {
+		err = fault.New(saml.CodeNotYetValid, "Check the clock and the time zone at both ends. Without validate.max_age this is not checked.",
+			"The request's IssueInstant is %s in the future", fault.Between(r.now, issued))
+	}
+	r.done(s, err)
+}

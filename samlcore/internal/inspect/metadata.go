@@ -1,0 +1,91 @@
+package inspect
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/wasaml/wasaml/samlcore/internal/fault"
+	"github.com/wasaml/wasaml/samlcore/internal/metadata"
+	"github.com/wasaml/wasaml/samlcore/internal/ns"
+	"github.com/wasaml/wasaml/samlcore/internal/xmltree"
+	"github.com/wasaml/wasaml/samlcore/saml"
+)
+
+// maxDescribed is how many entities of an aggregate get more than their ID listed.
+const maxDescribed = 25
+
+func (m *message) metadata(root *xmltree.Node) {
+	m.unsigned(saml.SeverityInfo, "That is usual for one entity. Trust it only as far as the way that it reached you.")
+	m.window(m.main, root, "Metadata", "", "validUntil")
+	entities := metadata.Entities(root)
+	if len(entities) > maxDescribed {
+		m.fact("Entities", fmt.Sprintf("%d, of which the first %d follow", len(entities), maxDescribed))
+	}
+	seen := map[string]bool{}
+	for i, e := range entities {
+		m.EntityIDs = append(m.EntityIDs, e.ID)
+		if seen[e.ID] {
+			m.report(saml.SeverityWarning, m.main, e.Node.Pos, fault.New(saml.CodeEntityRepeated, "Remove one of them.", "The entity ID %s appears twice", fault.Quote(e.ID)))
+		}
+		seen[e.ID] = true
+		if i < maxDescribed {
+			m.entity(e, e.Node == root)
+		}
+	}
+}
+
+func (m *message) entity(e metadata.Entity, isRoot bool) {
+	m.fact("Entity ID", e.ID)
+	if !isRoot {
+		m.window(m.main, e.Node, "Entity", "", "validUntil")
+	}
+	var roles []string
+	for n := e.Node.FirstElement(); n != nil; n = n.NextElement() {
+		if n.Space == ns.Metadata && strings.HasSuffix(n.Local, "Descriptor") {
+			roles = append(roles, n.Local)
+		}
+	}
+	m.fact("Roles", strings.Join(roles, ", "))
+	for _, kind := range []string{metadata.IDP, metadata.SP} {
+		role := e.Role(kind)
+		if role == nil {
+			continue
+		}
+		m.endpoints("Single sign-on", role.SSO)
+		m.endpoints("ACS", role.ACS)
+		m.endpoints("Single logout", role.SLO)
+		m.fact("NameID formats", strings.Join(role.NameIDFormats, ", "))
+		if role.RequestsSigned {
+			m.fact("Signs requests", "true")
+		}
+		for _, f := range role.Faults {
+			severity := saml.SeverityWarning
+			if f.Code == saml.CodeEntityInvalid && isRoot {
+				severity = saml.SeverityError
+			}
+			f.Message = "In " + fault.Quote(e.ID) + ", " + f.Message
+			m.report(severity, m.main, f.At, f.Error)
+		}
+		descriptor := e.Node.Child(ns.Metadata, kind)
+		for _, c := range role.Signing {
+			m.certificate("Signing, for "+e.ID, c)
+			m.certificateFindings(m.main, descriptor, c)
+		}
+		for _, c := range role.Encryption {
+			m.certificate("Encryption, for "+e.ID, c)
+			m.certificateFindings(m.main, descriptor, c)
+		}
+	}
+}
+
+func (m *message) endpoints(label string, list []metadata.Endpoint) {
+	for _, e := range list {
+		notes := e.Binding[strings.LastIndexByte(e.Binding, ':')+1:]
+		if label == "ACS" {
+			if notes += fmt.Sprintf(", index %d", e.Index); e.Default {
+				notes += ", default"
+			}
+		}
+		m.fact(label, e.URL+" ("+notes+")")
+	}
+}

@@ -1,0 +1,257 @@
+package inspect
+
+import (
+	"cmp"
+	"crypto"
+	"slices"
+	"strings"
+
+	"github.com/wasaml/wasaml/samlcore/internal/check"
+	"github.com/wasaml/wasaml/samlcore/internal/dsig"
+	"github.com/wasaml/wasaml/samlcore/internal/fault"
+	"github.com/wasaml/wasaml/samlcore/internal/keys"
+	"github.com/wasaml/wasaml/samlcore/internal/metadata"
+	"github.com/wasaml/wasaml/samlcore/internal/ns"
+	"github.com/wasaml/wasaml/samlcore/internal/xmlenc"
+	"github.com/wasaml/wasaml/samlcore/internal/xmltree"
+	"github.com/wasaml/wasaml/samlcore/saml"
+)
+
+// unwrap checks each signature and opens each encrypted element, in document order.
+func (m *message) unwrap(p *part, root *xmltree.Node) {
+	root.Walk(func(n *xmltree.Node) {
+		switch {
+		case n.Is(ns.DSig, "Signature") && n != root:
+			m.xmlSignature(p, n)
+		case n.Space == ns.Assertion && (n.Local == "EncryptedAssertion" || n.Local == "EncryptedID" || n.Local == "EncryptedAttribute"):
+			m.decrypt(p, n)
+		}
+	})
+}
+
+func (m *message) exhausted(p *part, n *xmltree.Node, limit int, what string) {
+	m.report(saml.SeverityError, p, n.Pos, fault.New(saml.CodeReportTruncated, "Inspect a smaller part of the input.",
+		"The input has more than the limit of %d %s, and the rest were not checked", limit, what))
+}
+
+func (m *message) decrypt(p *part, n *xmltree.Node) {
+	for _, key := range xmlenc.Keys(n) {
+		for _, c := range dsig.Claimed(key) {
+			m.certificate("Encryption of "+n.Local, c)
+		}
+	}
+	_, cipher, _ := strings.Cut(xmlenc.Algorithm(n), "#")
+	m.fact(n.Local, cipher)
+	if m.in.key == nil {
+		m.sealed = true
+		m.report(saml.SeverityInfo, p, n.Pos, fault.New(saml.CodeEncrypted, "Give the service provider's private key to decrypt it.",
+			"The %s was not opened, so its content is not checked", n.Local))
+		return
+	}
+	if m.in.decryptions++; m.in.decryptions > maxDecryptions {
+		m.exhausted(p, n, maxDecryptions, "encrypted elements")
+		return
+	}
+	doc, err := xmlenc.Decrypt(n, m.in.key)
+	if err != nil {
+		m.sealed = true
+		m.report(saml.SeverityError, p, n.Pos, err)
+		return
+	}
+	opened := m.newPart(doc)
+	m.opened[n] = opened
+	m.validate(opened, doc.Root)
+	doc.Root.Walk(func(inner *xmltree.Node) {
+		if id := inner.Get("ID"); id != "" && p.HasID(id) {
+			m.report(saml.SeverityError, opened, inner.Pos, fault.New(saml.CodeIDRepeated, "Treat the message as forged.",
+				"The ID %s is used both inside and outside the encrypted part", fault.Quote(id)))
+		}
+	})
+	m.unwrap(opened, doc.Root)
+}
+
+// keysFor returns the certificates that the user gave for whoever signed n.
+// lenient says that they may well be another party's.
+func (m *message) keysFor(n *xmltree.Node) (certificates []*keys.Certificate, lenient bool) {
+	issuer := cmp.Or(n.Child(ns.Assertion, "Issuer").Value(), n.Get("entityID"), m.Issuer)
+	roles := []parties{m.in.idps(), m.in.sps()}
+	switch m.Kind {
+	case "AuthnRequest":
+		roles = roles[1:]
+	case "Response", "Assertion", "EncryptedAssertion":
+		roles = roles[:1]
+	}
+	for _, role := range roles {
+		if e := role.find(issuer); e != nil {
+			certificates = append(certificates, e.Certificates...)
+		}
+	}
+	known := len(certificates) > 0
+	if !known && len(roles) == 1 {
+		// The issuer is a finding of its own. The key may still be the right one.
+		for _, e := range roles[0].some() {
+			certificates = append(certificates, e.Certificates...)
+		}
+	}
+	// In a whole login, a loose certificate is most likely just the IdP's.
+	return append(certificates, m.in.certificates...), !known && m.in.requesters[issuer]
+}
+
+func (m *message) querySignature() {
+	params, root := &m.item.Params, m.received.Root
+	if params.Signature.Raw == "" && params.SigAlg.Raw == "" {
+		return
+	}
+	s := saml.Signature{On: "query", Result: saml.SignatureInvalid, Algorithm: fault.Clip(params.SigAlg.Value())}
+	defer func() { m.Signatures = append(m.Signatures, s) }()
+	m.signed[root] = true
+	m.private = append(m.private, params.Signature.Raw, params.Signature.Value())
+	err := check.Incomplete(params)
+	var proof dsig.Proof
+	if err == nil {
+		proof, err = check.QueryProof(params)
+	}
+	if err != nil {
+		m.unchecked(&s, m.main, root, err)
+		return
+	}
+	if proof.Algorithm.Hash == crypto.SHA1 {
+		m.report(saml.SeverityWarning, m.main, root.Pos, dsig.SHA1())
+	}
+	trusted, lenient := m.keysFor(root)
+	if proof.Signer(trusted, nil) == nil {
+		again := proof
+		if again.Signed = params.Reencoded(); again.Signer(trusted, nil) != nil {
+			proof = again
+		}
+	}
+	m.judge(&s, m.main, root, proof, evidence{trusted: trusted, lenient: lenient})
+}
+
+// unchecked records a signature that could not be read to the end.
+func (m *message) unchecked(s *saml.Signature, p *part, n *xmltree.Node, err *saml.Error) {
+	if err.Code == saml.CodeSignatureAlgorithm || err.Code == saml.CodeXMLTooComplex {
+		s.Result = saml.SignatureUnverified
+	}
+	err.Message = "The signature on the " + s.On + " fails: " + err.Message
+	m.report(saml.SeverityError, p, n.Pos, err)
+}
+
+func (m *message) xmlSignature(p *part, n *xmltree.Node) {
+	if m.in.signatures++; m.in.signatures > maxSignatures {
+		m.exhausted(p, n, maxSignatures, "signatures")
+		return
+	}
+	s := saml.Signature{On: n.Parent.Local, Result: saml.SignatureInvalid, Position: p.position(n.Pos)}
+	defer func() { m.Signatures = append(m.Signatures, s) }()
+	claimed := dsig.Claimed(n)
+	for _, c := range claimed {
+		m.certificate("Signature on "+s.On, c)
+	}
+	signature, err := p.Read(n)
+	if err != nil {
+		m.unchecked(&s, p, n, err)
+		return
+	}
+	s.Algorithm = fault.Clip(signature.AlgorithmURI())
+	if err := signature.CheckShape(true); err != nil {
+		m.report(saml.SeverityError, p, n.Pos, err)
+	} else {
+		m.signed[n.Parent] = true
+		if err := signature.CheckShape(metadata.Is(m.received.Root)); err != nil {
+			m.report(saml.SeverityWarning, p, n.Pos, fault.New(saml.CodeSignatureTransform,
+				"Have the sender refer to the element's ID, with the enveloped-signature transform and exclusive canonicalisation.",
+				"The signature is outside SAML's profile, so strict receivers refuse it: %s", err.Message))
+		}
+	}
+	if signature.UsesSHA1() {
+		m.report(saml.SeverityWarning, p, n.Pos, dsig.SHA1())
+	}
+	var proof dsig.Proof
+	if err = signature.CheckDigests(); err == nil {
+		proof, err = signature.Proof()
+	}
+	if err != nil {
+		m.unchecked(&s, p, n, err)
+		return
+	}
+	trusted, lenient := m.keysFor(n.Parent)
+	m.judge(&s, p, n, proof, evidence{trusted: trusted, lenient: lenient, claimed: claimed, bare: bareKey(n)})
+}
+
+// bareKey reads an RSAKeyValue, which some senders give in place of a certificate.
+func bareKey(signature *xmltree.Node) *keys.PublicKey {
+	n := signature.Child(ns.DSig, "KeyInfo").Child(ns.DSig, "KeyValue").Child(ns.DSig, "RSAKeyValue")
+	modulus, badModulus := keys.DecodeBase64(n.Child(ns.DSig, "Modulus").Content())
+	exponent, badExponent := keys.DecodeBase64(n.Child(ns.DSig, "Exponent").Content())
+	if n == nil || badModulus != nil || badExponent != nil {
+		return nil
+	}
+	return keys.NewRSA(modulus, exponent)
+}
+
+// evidence is the keys at hand for one signature.
+type evidence struct {
+	trusted, claimed []*keys.Certificate
+	bare             *keys.PublicKey
+	// lenient is set if the trusted keys may well be another party's.
+	lenient bool
+}
+
+// judge gives the verdict on a signature whose content is unaltered, as far as digests can tell.
+func (m *message) judge(s *saml.Signature, p *part, n *xmltree.Node, proof dsig.Proof, e evidence) {
+	signer := proof.Signer(e.trusted, nil)
+	isTrusted, hasTrusted := signer != nil, len(e.trusted) > 0 && !e.lenient
+	if signer == nil {
+		signer = proof.Signer(e.claimed, nil)
+	}
+	switch {
+	case isTrusted:
+		s.Result = saml.SignatureValid
+	case hasTrusted && signer != nil:
+		m.unchecked(s, p, n, dsig.WrongKey(signer, e.trusted))
+	case !hasTrusted && (signer != nil || e.bare != nil && proof.MadeWith(e.bare, nil)):
+		s.Result = saml.SignatureIntact
+	case hasTrusted:
+		err := dsig.NoMatch()
+		err.Message += "; tried [" + dsig.Fingerprints(e.trusted) + "]"
+		m.unchecked(s, p, n, err)
+	case len(e.claimed) > 0 || e.bare != nil:
+		m.unchecked(s, p, n, fault.New(saml.CodeSignatureInvalid, "Use the message exactly as it was sent, and check that the sender's key belongs to its certificate.",
+			"it does not verify with the key that it carries: SignedInfo was changed, or another key made it"))
+	default:
+		s.Result = saml.SignatureUnverified
+	}
+	if signer == nil {
+		return
+	}
+	s.Fingerprint = signer.Fingerprint()
+	m.certificate("Signature on "+s.On, signer)
+	m.certificateFindings(p, n, signer)
+}
+
+func (m *message) certificateFindings(p *part, n *xmltree.Node, c *keys.Certificate) {
+	if c.Key.Short() {
+		m.report(saml.SeverityWarning, p, n.Pos, dsig.ShortKey(&c.Key))
+	}
+	if c.NotAfter.Before(m.at) {
+		m.report(saml.SeverityWarning, p, n.Pos, fault.New(saml.CodeCertificateExpired, "Have its owner renew it. Some receivers refuse an expired certificate.",
+			"The certificate %s expired %s before %s, at %s", fault.Quote(c.Subject()), fault.Between(m.at, c.NotAfter), m.At, fault.Time(c.NotAfter)))
+	}
+}
+
+func (m *message) certificate(use string, c *keys.Certificate) {
+	fingerprint := c.Fingerprint()
+	if len(m.Certificates) == maxListed || slices.ContainsFunc(m.Certificates, func(listed saml.Certificate) bool { return listed.Fingerprint == fingerprint }) {
+		return
+	}
+	var pem strings.Builder
+	for line := range slices.Chunk([]byte(c.Base64()), 64) {
+		pem.Write(line)
+		pem.WriteByte('\n')
+	}
+	m.Certificates = append(m.Certificates, saml.Certificate{
+		Use: use, Subject: c.Subject(), Issuer: c.Issuer(), NotBefore: fault.Time(c.NotBefore), NotAfter: fault.Time(c.NotAfter),
+		Key: c.Key.String(), Fingerprint: fingerprint, PEM: "-----BEGIN CERTIFICATE-----\n" + pem.String() + "-----END CERTIFICATE-----\n",
+	})
+}

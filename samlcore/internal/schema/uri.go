@@ -1,0 +1,79 @@
+package schema
+
+import "strings"
+
+// IsURI reports whether s is an xs:anyURI: an RFC 3986 reference once spaces
+// and non-ASCII characters are escaped. It allows square brackets in the query,
+// because browsers and Java do and real endpoints have them.
+func IsURI(s string) bool {
+	if !wellEscaped(s) {
+		return false
+	}
+	s, fragment, _ := strings.Cut(s, "#")
+	if strings.IndexByte(fragment, '#') >= 0 {
+		return false
+	}
+	s, _, _ = strings.Cut(s, "?")
+	if scheme, rest, ok := strings.Cut(s, ":"); ok && strings.IndexByte(scheme, '/') < 0 {
+		if !isScheme(scheme) {
+			return false
+		}
+		s = rest
+	}
+	if rest, ok := strings.CutPrefix(s, "//"); ok {
+		var authority string
+		if authority, s, _ = strings.Cut(rest, "/"); !isAuthority(authority) {
+			return false
+		}
+	}
+	return !hasBracket(s)
+}
+
+// HasScheme reports whether s starts as an absolute URI does.
+func HasScheme(s string) bool {
+	scheme, _, ok := strings.Cut(s, ":")
+	return ok && isScheme(scheme)
+}
+
+func hasBracket(s string) bool {
+	return strings.IndexByte(s, '[') >= 0 || strings.IndexByte(s, ']') >= 0
+}
+
+func wellEscaped(s string) bool {
+	isHex := func(c byte) bool { return isDigit(c) || 'a' <= c|0x20 && c|0x20 <= 'f' }
+	for i := strings.IndexByte(s, '%'); i >= 0; i = strings.IndexByte(s, '%') {
+		if i+2 >= len(s) || !isHex(s[i+1]) || !isHex(s[i+2]) {
+			return false
+		}
+		s = s[i+3:]
+	}
+	return true
+}
+
+func isScheme(s string) bool {
+	for i := range len(s) {
+		c := s[i]
+		if letter := 'a' <= c|0x20 && c|0x20 <= 'z'; !letter && (i == 0 || !isDigit(c) && c != '+' && c != '-' && c != '.') {
+			return false
+		}
+	}
+	return s != ""
+}
+
+func isAuthority(s string) bool {
+	if user, host, ok := strings.Cut(s, "@"); ok {
+		if hasBracket(user) || strings.IndexByte(host, '@') >= 0 {
+			return false
+		}
+		s = host
+	}
+	if strings.HasPrefix(s, "[") {
+		_, rest, closed := strings.Cut(s, "]")
+		if !closed || rest != "" && rest[0] != ':' {
+			return false
+		}
+		s = rest
+	}
+	host, port, _ := strings.Cut(s, ":")
+	return !hasBracket(host) && digits(port) == len(port)
+}
