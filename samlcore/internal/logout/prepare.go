@@ -151,7 +151,7 @@ func chooseEndpoint(idp *trust.Entity, r *saml.LogoutRequest) (binding.Binding, 
 			return b, url, nil
 		}
 	}
-	return "", "", fault.New(saml.CodeEndpointMissing, 
+	return "", "", fault.New(saml.CodeEndpointMissing,
 		fmt.Sprintf("It has no logout endpoint for %v. Ask for a binding that it offers, or add the endpoint under slo on its entry.", candidates),
 		"Unable to find a suitable endpoint for IdP %s", fault.Clip(idp.ID))
 }

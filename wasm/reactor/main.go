@@ -1,0 +1,60 @@
+//go:build wasip1
+
+// Command reactor is the WebAssembly module. wasm/README.md documents its exports.
+package main
+
+import (
+	"crypto"
+	"encoding/binary"
+	"time"
+	"unsafe"
+
+	"github.com/wasaml/wasaml/samlcore"
+	"github.com/wasaml/wasaml/wasm/internal/abi"
+)
+
+// reusable is the largest buffer that is kept from one call to the next.
+const reusable = 64 << 10
+
+var (
+	session = abi.Session{Options: samlcore.Options{Verify: borrow}}
+	// The host reads and writes these, so they must stay reachable between calls.
+	input, output []byte
+)
+
+func main() {}
+
+//go:wasmexport wasaml_abi
+func abiVersion() int32 { return abi.Version }
+
+//go:wasmexport wasaml_alloc
+func alloc(size uint32) unsafe.Pointer {
+	if cap(output) > reusable {
+		output = nil
+	}
+	if int(size) > cap(input) {
+		input = make([]byte, max(size, 4<<10))
+	}
+	input = input[:size]
+	return unsafe.Pointer(unsafe.SliceData(input))
+}
+
+//go:wasmexport wasaml_call
+func call(unixMilli int64) unsafe.Pointer {
+	output = session.Call(append(output[:0], 0, 0, 0, 0), input, time.UnixMilli(unixMilli))
+	binary.LittleEndian.PutUint32(output, uint32(len(output)-4))
+	if input = input[:0]; cap(input) > reusable {
+		input = nil
+	}
+	return unsafe.Pointer(unsafe.SliceData(output))
+}
+
+//go:wasmimport wasaml verify
+//go:noescape
+func hostVerify(hashBits uint32, key *byte, keySize uint32, message *byte, messageSize uint32, signature *byte, signatureSize uint32) int32
+
+func borrow(key []byte, hash crypto.Hash, message, signature []byte) (valid, supported bool) {
+	answer := hostVerify(uint32(8*hash.Size()), unsafe.SliceData(key), uint32(len(key)),
+		unsafe.SliceData(message), uint32(len(message)), unsafe.SliceData(signature), uint32(len(signature)))
+	return answer == 1, answer == 0 || answer == 1
+}
