@@ -88,7 +88,15 @@ func (e *Engine) Validate(ctx context.Context, request saml.ValidateRequest) (*s
 	if request.Explain {
 		explain = []byte("explain")
 	}
-	return decode[saml.Validation](e.call(ctx, "validate", clip(request.Query), clip(request.Form), explain))
+	parts, err := e.call(ctx, "validate", clip(request.Query), clip(request.Form), explain)
+	if err != nil || request.Explain {
+		return decode[saml.Validation](parts, err)
+	}
+	return &saml.Validation{
+		ServiceProvider: saml.Recipient{EntityID: string(parts[1]), ACS: string(parts[2])},
+		ForceAuthn:      string(parts[3]) == "true",
+		AuthnState:      saml.AuthnState{RequestID: string(parts[4]), NameIDFormat: string(parts[5])},
+	}, nil
 }
 
 // Logout issues a signed LogoutRequest.
@@ -110,9 +118,14 @@ func (e *Engine) Logout(ctx context.Context, request saml.LogoutRequest) (*saml.
 	if err == nil {
 		parts, err = e.finishLogout(ctx, parts)
 	}
-	logout, err := decode[saml.Logout](parts, err)
-	if err == nil {
-		logout.ID = string(parts[1])
+	if err != nil {
+		return nil, err
+	}
+	logout := &saml.Logout{ID: string(parts[1]), URL: string(parts[2]), Method: string(parts[3]), Parameters: saml.LogoutParameters{
+		SAMLRequest: string(parts[4]), RelayState: string(parts[5]), SigAlg: string(parts[6]), Signature: string(parts[7]),
+	}}
+	if request.Render {
+		err = json.Unmarshal(parts[0], logout)
 	}
 	return logout, err
 }

@@ -12,7 +12,6 @@ import (
 
 	"github.com/wasaml/wasaml/samlcore/internal/check"
 	"github.com/wasaml/wasaml/samlcore/internal/gate"
-	"github.com/wasaml/wasaml/samlcore/internal/inspect"
 	"github.com/wasaml/wasaml/samlcore/internal/trust"
 	"github.com/wasaml/wasaml/samlcore/saml"
 )
@@ -102,16 +101,4 @@ func (t *Trust) Guards(target string) bool { return gate.Guards(t.inner(), targe
 // must first remove every Wasaml-* header that the request came with.
 func (t *Trust) Gate(request saml.GateRequest, now time.Time) saml.GateDecision {
 	return gate.Decide(t.inner(), &request, now)
-}
-
-// Inspect decodes and explains whatever SAML is in input, checking it against
-// the trust and the options. Faults in input are findings in the report: the
-// error is only for an option that cannot be read.
-func (t *Trust) Inspect(input []byte, now time.Time, options saml.InspectOptions) (*saml.Report, error) {
-	return result(inspect.Inspect(t.inner(), input, options, now))
-}
-
-// Inspect is [Trust.Inspect] with no configuration.
-func Inspect(input []byte, now time.Time, options saml.InspectOptions) (*saml.Report, error) {
-	return (*Trust)(nil).Inspect(input, now, options)
 }

@@ -250,13 +250,13 @@ func Inflate(data []byte, limit int) (xml []byte, used int, refusal *saml.Error)
 	const hint = "The Redirect binding needs raw DEFLATE (RFC 1951), with no header."
 	switch {
 	case err == nil:
-	case errors.Is(err, ErrTooLarge):
+	case errors.Is(err, errTooLarge):
 		refusal = TooLarge(limit)
 	case xmltree.Looks(data):
 		refusal = fault.New(saml.CodeDeflateInvalid, hint+" If it came in a POST form, pass it as one.", failed+"it is plain XML, not compressed")
 	case Header(data) != "":
 		refusal = fault.New(saml.CodeDeflateInvalid, hint, failed+"it has a %s header", Header(data))
-	case errors.Is(err, ErrTruncated):
+	case errors.Is(err, errTruncated):
 		refusal = fault.New(saml.CodeDeflateTruncated,
 			"Copy the whole value. If that is all there is, look for a limit on URL length, or a sender that does not close its compressor.",
 			failed+"the DEFLATE data is cut short after %s", fault.Count(len(data), "byte"))

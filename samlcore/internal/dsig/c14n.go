@@ -123,10 +123,10 @@ func (c *canonicalizer) element(n *xmltree.Node, isApex bool) {
 	}
 	mark := c.rendered.Len()
 	c.startTag(n, isApex)
-	c.escape(n.Text, &textEscapes)
+	c.buf = AppendText(c.buf, n.Text)
 	for child := n.First; child != nil && c.err == nil; child = child.Next {
 		c.node(child)
-		c.escape(child.Tail, &textEscapes)
+		c.buf = AppendText(c.buf, child.Tail)
 		if len(c.buf) > 32<<10 {
 			c.flush()
 		}
@@ -220,11 +220,7 @@ func (c *canonicalizer) inherit(apex *xmltree.Node) {
 	}
 }
 
-func (c *canonicalizer) value(s string) {
-	c.write(`="`)
-	c.escape(s, &valueEscapes)
-	c.write(`"`)
-}
+func (c *canonicalizer) value(s string) { c.buf = AppendValue(c.buf, s) }
 
 var (
 	textEscapes  = [256]bool{'&': true, '<': true, '>': true, '\r': true}
@@ -232,14 +228,20 @@ var (
 	escapes      = [...]string{'&': "&amp;", '<': "&lt;", '>': "&gt;", '"': "&quot;", '\t': "&#x9;", '\n': "&#xA;", '\r': "&#xD;"}
 )
 
-func (c *canonicalizer) escape(s string, special *[256]bool) {
+// AppendText appends character data in canonical form.
+func AppendText(out []byte, s string) []byte { return escape(out, s, &textEscapes) }
+
+// AppendValue appends what follows an attribute's name, in canonical form.
+func AppendValue(out []byte, s string) []byte {
+	return append(escape(append(out, '=', '"'), s, &valueEscapes), '"')
+}
+
+func escape(out []byte, s string, special *[256]bool) []byte {
 	start := 0
 	for i := range len(s) {
 		if special[s[i]] {
-			c.write(s[start:i])
-			c.write(escapes[s[i]])
-			start = i + 1
+			out, start = append(append(out, s[start:i]...), escapes[s[i]]...), i+1
 		}
 	}
-	c.write(s[start:])
+	return append(out, s[start:]...)
 }

@@ -1,7 +1,6 @@
 package logout
 
 import (
-	"encoding/base64"
 	"strings"
 
 	"github.com/wasaml/wasaml/samlcore/internal/binding"
@@ -19,8 +18,8 @@ type state struct {
 	binding             binding.Binding
 	render              bool
 	key                 keys.PublicKey // its type and size only
-	// For Redirect, message is the base64 and sigAlg is set. Otherwise the
-	// signature's value goes between message and tail.
+	// For Redirect, message is the base64, tail is the signed query, and sigAlg
+	// is set. Otherwise the signature's value goes between message and tail.
 	message, tail, sigAlg string
 }
 
@@ -41,11 +40,6 @@ func unpack(packed []byte) (s state, ok bool) {
 	return s, r.Done() && s.binding.URI() != "" && s.key.Bits <= keys.MaxBits
 }
 
-func (s *state) signedQuery() []byte {
-	relayState := binding.Param{Raw: binding.Escape(s.relayState, bare), Present: true}
-	return binding.SignedOctets(binding.Request, binding.Escape(s.message, bare), relayState, binding.Escape(s.sigAlg, bare))
-}
-
 // Finish completes a prepared request. An ECDSA signature may be DER or r||s.
 func Finish(packed, signature []byte) (*saml.Logout, *saml.Error) {
 	s, ok := unpack(packed)
@@ -57,7 +51,7 @@ func Finish(packed, signature []byte) (*saml.Logout, *saml.Error) {
 		return nil, fault.New(saml.CodeSigningFailed, "Sign with the key that belongs to the service provider's certificate, and return the raw signature.",
 			"The signer returned %d bytes, which is not a signature by an %s key", len(signature), &s.key)
 	}
-	encoded := base64.StdEncoding.EncodeToString(value)
+	encoded := binding.EncodeBase64(value)
 	out := &saml.Logout{URL: s.url, Method: s.binding.URI(), ID: s.id, Parameters: saml.LogoutParameters{RelayState: s.relayState}}
 	var xml []byte
 	if s.binding == binding.Redirect {
@@ -68,7 +62,7 @@ func Finish(packed, signature []byte) (*saml.Logout, *saml.Error) {
 			xml = append(xml, declaration...)
 		}
 		xml = append(append(append(xml, s.message...), encoded...), s.tail...)
-		out.Parameters.SAMLRequest = base64.StdEncoding.EncodeToString(xml)
+		out.Parameters.SAMLRequest = binding.EncodeBase64(xml)
 	}
 	if s.render {
 		out.HTTP = s.http(out.Parameters, xml)
@@ -112,7 +106,7 @@ func (s *state) http(p saml.LogoutParameters, xml []byte) *saml.HTTPMessage {
 		} else if !strings.HasSuffix(base, "?") && !strings.HasSuffix(base, "&") {
 			base += "&"
 		}
-		location := base + string(s.signedQuery()) + "&Signature=" + binding.Escape(p.Signature, bare)
+		location := base + s.tail + "&Signature=" + binding.Escape(p.Signature, bare)
 		if hasFragment {
 			location += "#" + fragment
 		}

@@ -6,7 +6,6 @@ package logout
 
 import (
 	"cmp"
-	"encoding/base64"
 	"encoding/hex"
 	"fmt"
 	"strings"
@@ -72,12 +71,14 @@ func Prepare(t *trust.Trust, request *saml.LogoutRequest, now time.Time, entropy
 	if format == "" && len(idp.NameIDFormats) > 0 {
 		format = idp.NameIDFormats[0]
 	}
-	xml := requestXML(request, header{id: s.id, issuer: sp.EntityID, destination: s.url, nameIDFormat: format, now: now})
+	xml, afterIssuer := requestXML(request, header{id: s.id, issuer: sp.EntityID, destination: s.url, nameIDFormat: format, now: now})
 	if s.binding == binding.Redirect {
-		s.message, s.sigAlg = base64.StdEncoding.EncodeToString(binding.Deflate(xml)), p.Algorithm.URI
-		p.Payload = s.signedQuery()
+		s.message, s.sigAlg = binding.EncodeBase64(binding.Deflate(xml)), p.Algorithm.URI
+		p.Payload = binding.SignedOctets(binding.Request, binding.Escape(s.message, bare),
+			binding.Param{Raw: binding.Escape(s.relayState, bare), Present: true}, binding.Escape(s.sigAlg, bare))
+		s.tail = string(p.Payload)
 	} else {
-		p.Payload, s.message, s.tail = envelop(xml, s.id, p.Algorithm, sp.Certificate)
+		p.Payload, s.message, s.tail = envelop(xml, afterIssuer, s.id, p.Algorithm, sp.Certificate)
 	}
 	p.State = s.pack()
 	return p, nil

@@ -6,6 +6,9 @@ import "strings"
 // and non-ASCII characters are escaped. It allows square brackets in the query,
 // because browsers and Java do and real endpoints have them.
 func IsURI(s string) bool {
+	if isPlainURI(s) {
+		return true
+	}
 	if !wellEscaped(s) {
 		return false
 	}
@@ -28,6 +31,25 @@ func IsURI(s string) bool {
 	}
 	return !hasBracket(s)
 }
+
+// isPlainURI settles the usual URN or URL in one pass: one with no character that needs a closer look.
+func isPlainURI(s string) bool {
+	special := &specialInURL
+	rest, ok := strings.CutPrefix(s, "https://")
+	if !ok {
+		special = &specialInURN
+		rest, ok = strings.CutPrefix(s, "urn:oasis:")
+	}
+	for i := 0; ok && i < len(rest); i++ {
+		ok = !special[rest[i]]
+	}
+	return ok
+}
+
+var (
+	specialInURN = [256]bool{'%': true, '#': true, '[': true, ']': true}
+	specialInURL = [256]bool{'%': true, '#': true, '[': true, ']': true, ':': true, '@': true}
+)
 
 // HasScheme reports whether s starts as an absolute URI does.
 func HasScheme(s string) bool {

@@ -292,6 +292,12 @@ func (p *parser) declare(a *Attr) {
 	case prefix != "" && a.Value == "":
 		p.malformed(int(a.Pos), "the prefix %s is bound to an empty namespace", fault.Quote(prefix))
 	}
+	// Comparing a string with itself is immediate, and with a copy goes byte by byte.
+	for _, known := range [...]string{ns.Protocol, ns.Assertion, ns.Metadata, ns.DSig} {
+		if a.Value == known {
+			a.Value = known
+		}
+	}
 	p.scope.Bind(prefix, a.Value)
 }
 

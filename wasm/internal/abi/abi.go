@@ -31,8 +31,12 @@ func (f *frame) bytes(part []byte) {
 	*f = append(binary.LittleEndian.AppendUint32(*f, uint32(len(part))), part...)
 }
 
-func (f *frame) text(part string) {
-	*f = append(binary.LittleEndian.AppendUint32(*f, uint32(len(part))), part...)
+func (f *frame) texts(parts ...string) {
+	out := *f
+	for _, part := range parts {
+		out = append(binary.LittleEndian.AppendUint32(out, uint32(len(part))), part...)
+	}
+	*f = out
 }
 
 // arguments are the parts of a call that are not yet read. Missing ones are empty.
@@ -68,7 +72,7 @@ func misuse(format string, args ...any) error {
 // Call runs the operation in input, and appends the answer's frame to out.
 func (s *Session) Call(out, input []byte, now time.Time) []byte {
 	start, answer := len(out), frame(out)
-	answer.text("ok")
+	answer.texts("ok")
 	err := error(nil)
 	if args := arguments(input); !wellFramed(input) {
 		err = misuse("A part's length runs past the end of the input")
@@ -77,7 +81,7 @@ func (s *Session) Call(out, input []byte, now time.Time) []byte {
 	}
 	if err != nil {
 		answer = answer[:start]
-		answer.text("error")
+		answer.texts("error")
 		answer.bytes(jsontree.Marshal(rest.Refusal(err)))
 	}
 	return answer

@@ -14,7 +14,7 @@ import (
 func (s *Session) run(operation string, args *arguments, answer *frame, now time.Time) (err error) {
 	switch operation {
 	case "version":
-		answer.text(saml.Version)
+		answer.texts(saml.Version)
 	case "configure":
 		return s.configure(args, answer, now)
 	case "snapshot":
@@ -38,7 +38,7 @@ func (s *Session) run(operation string, args *arguments, answer *frame, now time
 	case "inspect":
 		return s.inspect(args, answer, now)
 	case "guards":
-		answer.text(strconv.FormatBool(s.trust.Guards(args.text())))
+		answer.texts(strconv.FormatBool(s.trust.Guards(args.text())))
 	case "gate":
 		answer.bytes(jsontree.Marshal(s.trust.Gate(saml.GateRequest{
 			Method: args.text(), Target: args.text(), ContentType: args.text(), ContentEncoding: args.text(),
@@ -58,16 +58,13 @@ func (s *Session) run(operation string, args *arguments, answer *frame, now time
 }
 
 func (f *frame) response(r rest.Response) {
-	f.text(strconv.Itoa(r.Status))
-	f.text(r.ContentType)
+	f.texts(strconv.Itoa(r.Status), r.ContentType)
 	f.bytes(r.Body)
-	f.text(string(r.Code))
-	f.text(r.Party)
+	f.texts(string(r.Code), r.Party)
 }
 
 func (f *frame) pending(p *samlcore.PendingLogout) {
-	f.text(p.ServiceProvider)
-	f.text(p.Algorithm)
+	f.texts(p.ServiceProvider, p.Algorithm)
 	f.bytes(p.Payload)
 	f.bytes(p.State)
 }
@@ -98,6 +95,7 @@ func (s *Session) validate(args *arguments, answer *frame, now time.Time) error 
 	v, err := s.trust.Validate(saml.ValidateRequest{Query: args.text(), Form: args.text(), Explain: args.text() == "explain"}, now)
 	if err == nil {
 		answer.bytes(rest.MarshalValidation(v))
+		answer.texts(v.ServiceProvider.EntityID, v.ServiceProvider.ACS, strconv.FormatBool(v.ForceAuthn), v.AuthnState.RequestID, v.AuthnState.NameIDFormat)
 	}
 	return err
 }
@@ -118,7 +116,8 @@ func finishLogout(args *arguments, answer *frame) error {
 	logout, err := samlcore.FinishLogout(args.bytes(), args.bytes())
 	if err == nil {
 		answer.bytes(rest.MarshalLogout(logout))
-		answer.text(logout.ID)
+		p := &logout.Parameters
+		answer.texts(logout.ID, logout.URL, logout.Method, p.SAMLRequest, p.RelayState, p.SigAlg, p.Signature)
 	}
 	return err
 }

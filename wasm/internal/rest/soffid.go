@@ -121,8 +121,8 @@ func MarshalLogout(l *saml.Logout) []byte {
 	out := append(make([]byte, 0, len(p.SAMLRequest)+len(p.Signature)+512), `{"url":`...)
 	out = jsontree.AppendString(out, l.URL)
 	out = jsontree.AppendString(append(out, `,"method":`...), l.Method)
-	out = jsontree.AppendString(append(out, `,"parameters":{"SAMLRequest":`...), p.SAMLRequest)
-	out = jsontree.AppendString(append(out, `,"RelayState":`...), p.RelayState)
+	out = append(append(out, `,"parameters":{"SAMLRequest":"`...), p.SAMLRequest...) // base64, which needs no escapes
+	out = jsontree.AppendString(append(out, `","RelayState":`...), p.RelayState)
 	if p.Signature != "" {
 		out = jsontree.AppendString(append(out, `,"SigAlg":`...), p.SigAlg)
 		out = jsontree.AppendString(append(out, `,"Signature":`...), p.Signature)
