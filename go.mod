@@ -3,6 +3,7 @@ module github.com/wasaml/wasaml
 go 1.26.0
 
 require (
+	filippo.io/bigmod v0.1.0
 	github.com/beevik/etree v1.8.1
 	github.com/julienschmidt/httprouter v1.3.0
 	github.com/prometheus/client_golang v1.25.0

@@ -86,7 +86,7 @@ func (s server) load(path string, bodies []string, n int) {
 	group.Wait()
 }
 
-func bodies(values []string, field string, fixed map[string]string) (all []string) {
+func bodies(values []string, field string, fixed map[string]any) (all []string) {
 	for _, value := range values {
 		fixed[field] = value
 		all = append(all, string(fixture.Must(json.Marshal(fixed))))
@@ -101,15 +101,15 @@ type scenario struct {
 }
 
 func (w *workload) scenarios() []scenario {
-	logout := func(binding string) []string {
-		return bodies(w.users, "user", map[string]string{"serviceProviderName": "sp", "identityProvider": fixture.IDP, "binding": binding})
+	all := []scenario{
+		{"validate, unsigned", validatePath, bodies(w.unsigned, "authn_request_query", map[string]any{}), 2000},
+		{"validate, RSA-2048 query signature", validatePath, bodies(w.signed, "authn_request_query", map[string]any{}), 2000},
 	}
-	return []scenario{
-		{"validate, unsigned", validatePath, bodies(w.unsigned, "authn_request_query", map[string]string{}), 5000},
-		{"validate, RSA-2048 query signature", validatePath, bodies(w.signed, "authn_request_query", map[string]string{}), 5000},
-		{"logout, post", logoutPath, logout("post"), 1000},
-		{"logout, redirect", logoutPath, logout("redirect"), 1000},
+	for _, l := range logouts {
+		fixed := map[string]any{"serviceProviderName": "sp", "identityProvider": fixture.IDP, "binding": l.binding, "render": l.render}
+		all = append(all, scenario{l.name, logoutPath, bodies(w.users, "user", fixed), 1000})
 	}
+	return all
 }
 
 func serverCPU(w *workload) {
@@ -124,7 +124,7 @@ func serverCPU(w *workload) {
 				return (s.cpu() - before) / float64(c.count)
 			}
 		}
-		m := interleave(5, cost(ours), cost(theirs))
+		m := interleave(7, cost(ours), cost(theirs))
 		compare("server CPU: "+c.name, m[0], m[1])
 	}
 }

@@ -65,6 +65,23 @@ func perCall(call func(i int)) func() float64 {
 	}
 }
 
+// slice is how many slow calls make one turn. The machine's speed drifts within
+// a second, which a whole pass over the messages would take.
+const slice = 100
+
+// inSlices is perCall for the next slice of the messages each time.
+func inSlices(call func(i int)) func() float64 {
+	next := 0
+	return func() float64 {
+		start := time.Now()
+		for range slice {
+			call(next % messages)
+			next++
+		}
+		return float64(time.Since(start).Nanoseconds()) / 1e3 / slice
+	}
+}
+
 func compare(name string, ours, theirs float64) {
 	fmt.Printf("%-44s %8.1f µs against %8.1f µs   ratio %.2f\n", name, ours, theirs, ours/theirs)
 }

@@ -55,10 +55,14 @@ func (p *peer) validate(query, form string) (*crewjam.IdpAuthnRequest, error) {
 	return request, request.Validate()
 }
 
-// logout returns the URL, or for POST only the base64: the peer's form costs more, and ours makes none here.
-func (p *peer) logout(user, binding string) string {
-	if binding == "redirect" {
+// logout uses the peer's own call for each binding. Without render, which it has
+// no call for, POST stops at the base64, as ours does.
+func (p *peer) logout(user, binding string, render bool) string {
+	switch {
+	case binding == "redirect":
 		return fixture.Must(p.sp.MakeRedirectLogoutRequest(user, "state")).String()
+	case render:
+		return string(fixture.Must(p.sp.MakePostLogoutRequest(user, "state")))
 	}
 	var xml bytes.Buffer
 	fixture.Must(p.sp.MakeLogoutRequest(sloURL, user)).Element().WriteTo(&xml, &etree.WriteSettings{})
@@ -72,11 +76,12 @@ func servePeer(address string) {
 		var body struct {
 			Query         string `json:"authn_request_query"`
 			User, Binding string
+			Render        bool
 		}
 		fixture.Must(0, json.NewDecoder(r.Body).Decode(&body))
 		w.Header().Set("Content-Type", "application/json")
 		if body.User != "" {
-			fixture.Must(0, json.NewEncoder(w).Encode(struct{ Request string }{p.logout(body.User, body.Binding)}))
+			fixture.Must(0, json.NewEncoder(w).Encode(struct{ Request string }{p.logout(body.User, body.Binding, body.Render)}))
 			return
 		}
 		request := fixture.Must(p.validate(body.Query, ""))

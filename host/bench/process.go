@@ -42,14 +42,21 @@ func inProcess(w *workload) {
 	compare("validate, RSA-2048 XML signature by POST", m[0], m[1])
 
 	key := fixture.Key("sp")
-	for _, binding := range []string{"post", "redirect"} {
-		m = interleave(5, perCall(func(i int) {
-			fixture.Must(engine.Logout(ctx, saml.LogoutRequest{User: w.users[i], ServiceProviderName: "sp", IdentityProvider: fixture.IDP, Binding: binding}))
-		}), perCall(func(i int) { p.logout(w.users[i], binding) }), perCall(func(i int) { fixture.Sign(key, "rsa-sha256", w.users[i]) }))
-		compare("logout, "+binding, m[0], m[1])
-		compare("logout, "+binding+", against the bare signature", m[0], m[2])
+	for _, l := range logouts {
+		call := func(i int) {
+			fixture.Must(engine.Logout(ctx, saml.LogoutRequest{User: w.users[i], ServiceProviderName: "sp", IdentityProvider: fixture.IDP, Binding: l.binding, Render: l.render}))
+		}
+		m = interleave(3*messages/slice, inSlices(call), inSlices(func(i int) { p.logout(w.users[i], l.binding, l.render) }),
+			inSlices(func(i int) { fixture.Sign(key, "rsa-sha256", w.users[i]) }))
+		compare(l.name, m[0], m[1])
+		compare("  against the bare signature", m[0], m[2])
 	}
 }
+
+var logouts = []struct {
+	name, binding string
+	render        bool
+}{{"logout, POST form", "post", true}, {"logout, POST parameters only", "post", false}, {"logout, Redirect", "redirect", false}}
 
 func cores(w *workload) {
 	engine := openEngine(w.config)

@@ -22,7 +22,7 @@ func federation(w *workload) {
 			start := time.Now()
 			s := w.startOurs(largest)
 			ready := time.Since(start)
-			s.load(validatePath, bodies(spread(n, n), "authn_request_query", map[string]string{}), 4*n)
+			s.load(validatePath, bodies(spread(n, n), "authn_request_query", map[string]any{}), 4*n)
 			fmt.Printf("%5d SPs, %2d MB, signed_by %-5v ready in %.2f s, peak %3.0f MiB, %3.0f MiB after every SP was used\n",
 				n, len(xml)/1e6, signedBy != "", ready.Seconds(), s.mebibytes("VmHWM"), s.mebibytes("VmRSS"))
 			s.Stop()
@@ -77,7 +77,7 @@ func memory(w *workload) {
 	// The most elements that a message can have, in the largest body.
 	xml := fixture.Edit(request(0), "</saml:Issuer>", `</saml:Issuer><samlp:Extensions xmlns="urn:x"></samlp:Extensions>`)
 	xml = fixture.Edit(xml, "</samlp:Extensions>", strings.Repeat("<a/>", (saml.MaxMessageSize-len(xml))/4)+"</samlp:Extensions>")
-	body := bodies([]string{fixture.Query(xml) + "&pad="}, "authn_request_query", map[string]string{})[0]
+	body := bodies([]string{fixture.Query(xml) + "&pad="}, "authn_request_query", map[string]any{})[0]
 	s.load(validatePath, []string{fixture.Edit(body, "pad=", "pad="+strings.Repeat("x", saml.MaxBodySize-len(body)))}, 500)
 	fmt.Printf("%3.0f MiB at the peak of 500 of the largest requests\n", s.mebibytes("VmHWM"))
 	s.load(validatePath, usual, 50_000)

@@ -43,8 +43,8 @@ func check(hashBits uint32, spki, message, signature []byte) uint64 {
 	h.Write(message)
 	ok := false
 	switch key := publicKey(spki).(type) {
-	case *rsa.PublicKey:
-		ok = rsa.VerifyPKCS1v15(key, hash, h.Sum(nil), signature) == nil
+	case *rsaKey:
+		ok = key.verify(hash, h.Sum(nil), signature)
 	case *ecdsa.PublicKey:
 		ok = ecdsa.VerifyASN1(key, h.Sum(nil), signature)
 	default:
@@ -72,6 +72,9 @@ func publicKey(spki []byte) any {
 		return key
 	}
 	key, err := x509.ParsePKIXPublicKey(spki)
+	if public, isRSA := key.(*rsa.PublicKey); isRSA {
+		key, err = newRSAKey(public)
+	}
 	if err != nil {
 		return nil
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"sync"
+	"unsafe"
 )
 
 // pairs has the two base64 digits of every twelve bits.
@@ -26,5 +27,5 @@ func EncodeBase64(data []byte) string {
 		binary.LittleEndian.PutUint64(rest, uint64(table[v>>52])|uint64(table[v>>40&0xFFF])<<16|uint64(table[v>>28&0xFFF])<<32|uint64(table[v>>16&0xFFF])<<48)
 	}
 	base64.StdEncoding.Encode(rest, data)
-	return string(out)
+	return unsafe.String(unsafe.SliceData(out), len(out)) // out is not used again
 }

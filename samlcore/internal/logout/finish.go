@@ -18,16 +18,19 @@ type state struct {
 	binding             binding.Binding
 	render              bool
 	key                 keys.PublicKey // its type and size only
-	// For Redirect, message is the base64, tail is the signed query, and sigAlg
-	// is set. Otherwise the signature's value goes between message and tail.
-	message, tail, sigAlg string
+	// message is the XML, or for Redirect its base64. signed is what the signature covers.
+	message, signed string
+	// sigAlg is for Redirect, and the other two are for an XML signature.
+	sigAlg, certificate string
+	afterIssuer         int
 }
 
 func (s *state) pack() []byte {
-	w := make(record.Writer, 0, len(s.message)+len(s.tail)+512)
-	for _, text := range []string{s.id, s.url, s.relayState, string(s.binding), string(s.key.Type), s.message, s.tail, s.sigAlg} {
+	w := make(record.Writer, 0, len(s.message)+len(s.signed)+len(s.certificate)+256)
+	for _, text := range []string{s.id, s.url, s.relayState, string(s.binding), string(s.key.Type), s.message, s.signed, s.sigAlg, s.certificate} {
 		w.Text(text)
 	}
+	w.Int(s.afterIssuer)
 	w.Int(s.key.Bits)
 	w.Flag(s.render)
 	return w
@@ -36,8 +39,9 @@ func (s *state) pack() []byte {
 func unpack(packed []byte) (s state, ok bool) {
 	r := record.NewReader(string(packed))
 	s.id, s.url, s.relayState, s.binding, s.key.Type = r.Text(), r.Text(), r.Text(), binding.Binding(r.Text()), keys.Type(r.Text())
-	s.message, s.tail, s.sigAlg, s.key.Bits, s.render = r.Text(), r.Text(), r.Text(), r.Int(), r.Flag()
-	return s, r.Done() && s.binding.URI() != "" && s.key.Bits <= keys.MaxBits
+	s.message, s.signed, s.sigAlg, s.certificate = r.Text(), r.Text(), r.Text(), r.Text()
+	s.afterIssuer, s.key.Bits, s.render = r.Int(), r.Int(), r.Flag()
+	return s, r.Done() && s.binding.URI() != "" && s.afterIssuer <= len(s.message) && s.key.Bits <= keys.MaxBits
 }
 
 // Finish completes a prepared request. An ECDSA signature may be DER or r||s.
@@ -57,11 +61,11 @@ func Finish(packed, signature []byte) (*saml.Logout, *saml.Error) {
 	if s.binding == binding.Redirect {
 		out.Parameters.SAMLRequest, out.Parameters.SigAlg, out.Parameters.Signature = s.message, s.sigAlg, encoded
 	} else {
-		xml = make([]byte, 0, len(declaration)+len(s.message)+len(encoded)+len(s.tail))
-		if s.binding == binding.Post {
-			xml = append(xml, declaration...)
+		prolog := declaration
+		if s.binding == binding.SOAP {
+			prolog = "" // so that it can go straight into an envelope
 		}
-		xml = append(append(append(xml, s.message...), encoded...), s.tail...)
+		xml = s.envelop(prolog, encoded)
 		out.Parameters.SAMLRequest = binding.EncodeBase64(xml)
 	}
 	if s.render {
@@ -106,7 +110,7 @@ func (s *state) http(p saml.LogoutParameters, xml []byte) *saml.HTTPMessage {
 		} else if !strings.HasSuffix(base, "?") && !strings.HasSuffix(base, "&") {
 			base += "&"
 		}
-		location := base + s.tail + "&Signature=" + binding.Escape(p.Signature, bare)
+		location := base + s.signed + "&Signature=" + binding.Escape(p.Signature, bare)
 		if hasFragment {
 			location += "#" + fragment
 		}

@@ -76,10 +76,11 @@ func Prepare(t *trust.Trust, request *saml.LogoutRequest, now time.Time, entropy
 		s.message, s.sigAlg = binding.EncodeBase64(binding.Deflate(xml)), p.Algorithm.URI
 		p.Payload = binding.SignedOctets(binding.Request, binding.Escape(s.message, bare),
 			binding.Param{Raw: binding.Escape(s.relayState, bare), Present: true}, binding.Escape(s.sigAlg, bare))
-		s.tail = string(p.Payload)
 	} else {
-		p.Payload, s.message, s.tail = envelop(xml, afterIssuer, s.id, p.Algorithm, sp.Certificate)
+		s.message, s.afterIssuer, s.certificate = string(xml), afterIssuer, sp.Certificate
+		p.Payload = signedInfo(xml, s.id, p.Algorithm)
 	}
+	s.signed = string(p.Payload)
 	p.State = s.pack()
 	return p, nil
 }

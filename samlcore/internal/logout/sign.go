@@ -1,13 +1,13 @@
 package logout
 
 import (
-	"encoding/base64"
 	"strings"
 	"sync"
 
 	"github.com/beevik/etree"
 	"github.com/russellhaering/goxmldsig/etreeutils"
 
+	"github.com/wasaml/wasaml/samlcore/internal/binding"
 	"github.com/wasaml/wasaml/samlcore/internal/dsig"
 	"github.com/wasaml/wasaml/samlcore/internal/ns"
 )
@@ -53,15 +53,23 @@ func signedInfoParts(algorithm *dsig.Algorithm) []string {
 	return parts
 }
 
-// envelop returns the SignedInfo to sign, and the signed message as the text
-// before and after the signature's value.
-func envelop(xml []byte, at int, id string, algorithm *dsig.Algorithm, certificate string) (signedInfo []byte, head, tail string) {
+// signedInfo returns the bytes to sign for a message.
+func signedInfo(xml []byte, id string, algorithm *dsig.Algorithm) []byte {
 	digest := algorithm.Hash.New()
 	digest.Write(xml)
 	parts := signedInfoParts(algorithm)
-	signedInfo = []byte(parts[0] + id + parts[1] + base64.StdEncoding.EncodeToString(digest.Sum(nil)) + parts[2])
-	head = string(xml[:at]) + `<ds:Signature xmlns:ds="` + ns.DSig + `">` + string(signedInfo) + "<ds:SignatureValue>"
-	tail = "</ds:SignatureValue><ds:KeyInfo><ds:X509Data><ds:X509Certificate>" + certificate +
-		"</ds:X509Certificate></ds:X509Data></ds:KeyInfo></ds:Signature>" + string(xml[at:])
-	return signedInfo, head, tail
+	return []byte(parts[0] + id + parts[1] + binding.EncodeBase64(digest.Sum(nil)) + parts[2])
+}
+
+// envelop returns the message with its signature, after prolog.
+func (s *state) envelop(prolog, signatureValue string) []byte {
+	out := make([]byte, 0, len(s.message)+len(s.signed)+len(signatureValue)+len(s.certificate)+320)
+	for _, piece := range [...]string{
+		prolog, s.message[:s.afterIssuer], `<ds:Signature xmlns:ds="` + ns.DSig + `">`, s.signed, "<ds:SignatureValue>", signatureValue,
+		"</ds:SignatureValue><ds:KeyInfo><ds:X509Data><ds:X509Certificate>", s.certificate,
+		"</ds:X509Certificate></ds:X509Data></ds:KeyInfo></ds:Signature>", s.message[s.afterIssuer:],
+	} {
+		out = append(out, piece...)
+	}
+	return out
 }

@@ -222,11 +222,14 @@ func (p *parser) string() string {
 	return ""
 }
 
+// The characters with a short escape, and its letter.
+const escaped, escapeLetters = "\"\\/\b\f\n\r\t", `"\/bfnrt`
+
 func (p *parser) escape() rune {
 	if p.i+1 < len(p.s) {
-		if i := strings.IndexByte(`"\/bfnrt`, p.s[p.i+1]); i >= 0 {
+		if i := strings.IndexByte(escapeLetters, p.s[p.i+1]); i >= 0 {
 			p.i += 2
-			return rune("\"\\/\b\f\n\r\t"[i])
+			return rune(escaped[i])
 		}
 	}
 	r := p.unit()

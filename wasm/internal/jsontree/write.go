@@ -19,10 +19,18 @@ func Marshal(v any) []byte {
 
 // AppendString appends s, which must be UTF-8, in quotes.
 func AppendString(out []byte, s string) []byte {
-	if plainRun(s) < len(s) {
-		return append(out, Marshal(s)...)
+	const hex = "0123456789abcdef"
+	out = append(out, '"')
+	for run := plainRun(s); run < len(s); run = plainRun(s) {
+		out = append(out, s[:run]...)
+		if i := strings.IndexByte(escaped, s[run]); i >= 0 {
+			out = append(out, '\\', escapeLetters[i])
+		} else {
+			out = append(out, '\\', 'u', '0', '0', hex[s[run]>>4], hex[s[run]&15])
+		}
+		s = s[run+1:]
 	}
-	return append(append(append(out, '"'), s...), '"')
+	return append(append(out, s...), '"')
 }
 
 // Append writes v compactly, or with pretty as Elasticsearch indents it.

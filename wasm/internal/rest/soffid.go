@@ -1,6 +1,9 @@
 package rest
 
 import (
+	"maps"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -112,13 +115,14 @@ func flag(target *bool, v jsontree.Value) (want string) {
 	return ""
 }
 
-// MarshalLogout is jsontree.Marshal, with the usual answer written by hand.
+// MarshalLogout is jsontree.Marshal, written by hand for speed.
 func MarshalLogout(l *saml.Logout) []byte {
-	if l.HTTP != nil {
-		return jsontree.Marshal(l)
-	}
 	p := &l.Parameters
-	out := append(make([]byte, 0, len(p.SAMLRequest)+len(p.Signature)+512), `{"url":`...)
+	size := len(p.SAMLRequest) + len(p.Signature) + 512
+	if l.HTTP != nil {
+		size *= 2
+	}
+	out := append(make([]byte, 0, size+size/16), `{"url":`...)
 	out = jsontree.AppendString(out, l.URL)
 	out = jsontree.AppendString(append(out, `,"method":`...), l.Method)
 	out = append(append(out, `,"parameters":{"SAMLRequest":"`...), p.SAMLRequest...) // base64, which needs no escapes
@@ -127,5 +131,26 @@ func MarshalLogout(l *saml.Logout) []byte {
 		out = jsontree.AppendString(append(out, `,"SigAlg":`...), p.SigAlg)
 		out = jsontree.AppendString(append(out, `,"Signature":`...), p.Signature)
 	}
-	return append(out, "}}"...)
+	if out = append(out, '}'); l.HTTP != nil {
+		out = appendHTTP(append(out, `,"http":`...), l.HTTP)
+	}
+	return append(out, '}')
+}
+
+func appendHTTP(out []byte, m *saml.HTTPMessage) []byte {
+	if m.Status != 0 {
+		out = strconv.AppendInt(append(out, `{"status":`...), int64(m.Status), 10)
+	} else {
+		out = jsontree.AppendString(append(out, `{"method":`...), m.Method)
+		out = jsontree.AppendString(append(out, `,"url":`...), m.URL)
+	}
+	separator := `,"headers":{`
+	for _, name := range slices.Sorted(maps.Keys(m.Headers)) {
+		out = jsontree.AppendString(append(out, separator...), name)
+		out, separator = jsontree.AppendString(append(out, ':'), m.Headers[name]), ","
+	}
+	if out = append(out, '}'); m.Body != "" {
+		out = jsontree.AppendString(append(out, `,"body":`...), m.Body)
+	}
+	return append(out, '}')
 }
