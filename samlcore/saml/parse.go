@@ -2,6 +2,7 @@ package saml
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -101,7 +102,7 @@ func (p *configParser) assignFields(target reflect.Value, mapping map[string]any
 			continue
 		}
 		typed := strings.ToLower(key[:min(len(key), 64)])
-		nearest := slices.MinFunc(known, func(a, b string) int { return editDistance(typed, a) - editDistance(typed, b) })
+		nearest := slices.MinFunc(known, func(a, b string) int { return cmp.Compare(unlikeness(typed, a), unlikeness(typed, b)) })
 		p.report(CodeConfigUnknownKey, keyPath, fmt.Sprintf("unknown key %.60q; did you mean %q?", key, nearest),
 			"The keys allowed here are "+strings.Join(known, ", ")+".")
 	}
@@ -119,9 +120,9 @@ func scalarText(value any) (string, bool) {
 	return "", false
 }
 
-// editDistance counts insertions and deletions, so that an abbreviation is
-// nearer to its long form than to an unrelated short key.
-func editDistance(a, b string) int {
+// unlikeness is the share of both words that must be inserted or deleted, so
+// that an abbreviation is nearer to its long form than to an unrelated short key.
+func unlikeness(a, b string) float64 {
 	row := make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
@@ -137,5 +138,5 @@ func editDistance(a, b string) int {
 			diagonal, row[j+1] = row[j+1], best
 		}
 	}
-	return row[len(b)]
+	return float64(row[len(b)]) / float64(len(a)+len(b))
 }

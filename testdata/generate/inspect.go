@@ -143,8 +143,8 @@ func findings() []f.Case {
 		{Name: "a request from an SP that is not in it", Input: openQuery, Metadata: bothParties, Errors: []string{"sp_unknown"}},
 		{Name: "a logout for another endpoint", Input: signed(f.Query(f.LogoutResponse()), "idp"), Metadata: bothParties, Errors: []string{"destination_mismatch"}, Want: verdict("error", "query valid")},
 		{Name: "metadata", Input: spMetadata(), Want: want(`{"messages": [{"kind": "EntityDescriptor", "entity_ids": ["https://sp.example.org"], "certificates": [{"fingerprint": %q}]}]}`, f.Fingerprint("sp"))},
-		{Name: "an aggregate", Input: string(f.Read("metadata/federation.xml")), Certificates: idpCertificate, Errors: []string{"expired"},
-			Warnings: []string{"certificate_expired", "endpoint_invalid", "entity_invalid"}, Want: verdict("error", "EntitiesDescriptor valid")},
+		{Name: "an aggregate", Input: string(f.Read("metadata/federation.xml")), Certificates: idpCertificate,
+			Warnings: []string{"certificate_expired", "endpoint_invalid", "entity_expired", "entity_invalid"}, Want: verdict("verified", "EntitiesDescriptor valid")},
 	}
 }
 

@@ -122,8 +122,8 @@ func documented() []f.Case {
 			Want: want(`{"authn_state": {"nameid_format": "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified"}}`)},
 		{Name: "the first failure is the refusal", Query: edited(f.SSO, f.SSO+"x", f.Transient, f.Persistent), Code: "destination_mismatch", Want: want(`{"checks": [
 			{"name": "syntax", "result": "pass"}, {"name": "service_provider", "result": "pass"}, {"name": "signature", "result": "skip"},
-			{"name": "destination", "result": "fail", "found": "%sx", "line": 1, "column": 129},
-			{"name": "acs", "result": "pass"}, {"name": "name_id_policy", "result": "fail", "expected": %q}]}`, f.SSO, f.Transient)},
+			{"name": "destination", "result": "fail", "found": "%sx", "line": 1, "column": %d},
+			{"name": "acs", "result": "pass"}, {"name": "name_id_policy", "result": "fail", "expected": %q}]}`, f.SSO, strings.Index(open, "Destination")+1, f.Transient)},
 		{Name: "every optional part", Query: edited(" ID=", ` xmlns:saml="`+f.Assertion+`" IsPassive="true" ProtocolBinding="`+f.Binding+`HTTP-POST" ID=`,
 			issuerEnd, issuerEnd+`<saml:Subject><saml:NameID>user@example.org</saml:NameID></saml:Subject>`,
 			"</samlp:NameIDPolicy>", `</samlp:NameIDPolicy><saml:Conditions><saml:OneTimeUse/></saml:Conditions><samlp:RequestedAuthnContext Comparison="minimum">`+

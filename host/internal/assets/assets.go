@@ -20,7 +20,7 @@ import (
 
 // policy repeats the page's own, which a static copy relies on. As a header it
 // also binds the worker, and can forbid framing.
-const policy = "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; worker-src 'self' blob:; connect-src 'self'; " +
+const policy = "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; worker-src 'self'; connect-src 'self'; " +
 	"style-src 'self'; img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
 // The system's own table may call JavaScript plain text, which browsers refuse.

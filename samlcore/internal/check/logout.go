@@ -58,7 +58,7 @@ func decodeResponse(message string) (*binding.Message, *saml.Error) {
 	}
 	// A value with no parameter's name in front of it is the base64 alone.
 	if value := strings.TrimSpace(message); value != "" && !strings.ContainsAny(strings.TrimRight(value, "="), "=&?") {
-		message = binding.Response + "=" + value
+		message = binding.Response + "=" + strings.ReplaceAll(value, "+", "%2B")
 	}
 	return binding.Decode("", binding.Response, message)
 }

@@ -105,6 +105,10 @@ func (m *message) report(severity saml.Severity, p *part, offset int32, err *sam
 	m.Findings = append(m.Findings, f)
 }
 
+func (m *message) has(code saml.Code) bool {
+	return slices.ContainsFunc(m.Findings, func(f saml.Finding) bool { return f.Code == code })
+}
+
 func (m *message) fact(label, value string) {
 	if value != "" && len(m.Summary) < 5*maxListed {
 		m.Summary = append(m.Summary, saml.Fact{Label: label, Value: value})

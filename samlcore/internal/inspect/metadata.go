@@ -7,6 +7,7 @@ import (
 	"github.com/wasaml/wasaml/samlcore/internal/fault"
 	"github.com/wasaml/wasaml/samlcore/internal/metadata"
 	"github.com/wasaml/wasaml/samlcore/internal/ns"
+	"github.com/wasaml/wasaml/samlcore/internal/trust"
 	"github.com/wasaml/wasaml/samlcore/internal/xmltree"
 	"github.com/wasaml/wasaml/samlcore/saml"
 )
@@ -36,8 +37,10 @@ func (m *message) metadata(root *xmltree.Node) {
 
 func (m *message) entity(e metadata.Entity, isRoot bool) {
 	m.fact("Entity ID", e.ID)
-	if !isRoot {
-		m.window(m.main, e.Node, "Entity", "", "validUntil")
+	// What puts an entity out of use does not spoil an aggregate.
+	grave := saml.SeverityWarning
+	if isRoot {
+		grave = saml.SeverityError
 	}
 	var roles []string
 	for n := e.Node.FirstElement(); n != nil; n = n.NextElement() {
@@ -60,13 +63,16 @@ func (m *message) entity(e metadata.Entity, isRoot bool) {
 		}
 		for _, f := range role.Faults {
 			severity := saml.SeverityWarning
-			if f.Code == saml.CodeEntityInvalid && isRoot {
-				severity = saml.SeverityError
+			if f.Code == saml.CodeEntityInvalid {
+				severity = grave
 			}
 			f.Message = "In " + fault.Quote(e.ID) + ", " + f.Message
 			m.report(severity, m.main, f.At, f.Error)
 		}
 		descriptor := e.Node.Child(ns.Metadata, kind)
+		if err := (&trust.Entity{ID: e.ID, ValidUntil: role.ValidUntil}).Expired(m.at); err != nil && !m.has(saml.CodeExpired) {
+			m.report(grave, m.main, descriptor.Pos, err)
+		}
 		for _, c := range role.Signing {
 			m.certificate("Signing, for "+e.ID, c)
 			m.certificateFindings(m.main, descriptor, c)

@@ -58,7 +58,7 @@ func (m *message) adopt(c saml.Check) {
 		severity = saml.SeverityError
 		m.Findings = slices.DeleteFunc(m.Findings, func(f saml.Finding) bool { return f.Code == c.Code && f.Severity != severity })
 	}
-	if c.Code == saml.CodeValueIrregular || !slices.ContainsFunc(m.Findings, func(f saml.Finding) bool { return f.Code == c.Code }) {
+	if c.Code == saml.CodeValueIrregular || !m.has(c.Code) {
 		m.report(severity, m.main, m.received.Root.Pos, &saml.Error{Code: c.Code, Message: c.Message, Hint: c.Hint, Line: c.Line, Column: c.Column})
 	}
 }

@@ -114,7 +114,8 @@ func (e Entity) Role(kind string) *Role {
 		r.fail(e.Node.Pos, "it has no entityID")
 	case kind == SP && len(r.ACS) == 0:
 		r.fail(e.Node.Pos, "it has no AssertionConsumerService with an http or https Location")
-	case r.lostSigning && len(r.Signing) == 0:
+	case kind == SP && r.lostSigning && len(r.Signing) == 0 && !r.RequestsSigned && e.Node.Parent != nil:
+		// Its signatures would pass unchecked, and in an aggregate no one chose that.
 		r.fail(e.Node.Pos, "none of its signing certificates can be read")
 	}
 	return r

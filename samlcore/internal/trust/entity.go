@@ -38,7 +38,7 @@ func (e *Entity) Expired(now time.Time) *saml.Error {
 		return nil
 	}
 	return fault.New(saml.CodeEntityExpired, "Fetch its current metadata, and reload.",
-		"The metadata of %s expired at %s (validUntil), %s ago", fault.Quote(e.ID), fault.Time(e.ValidUntil), fault.Between(now, e.ValidUntil))
+		"The metadata of %s expired at %s (validUntil)", fault.Quote(e.ID), fault.Time(e.ValidUntil))
 }
 
 // Endpoint returns the URL of the first endpoint for b, or "".
