@@ -107,7 +107,7 @@ func (c *exchange) handle(l *loaded, api *endpoint) error {
 }
 
 func unauthenticated(cause error, claimed, path string) error {
-	refusal := &saml.Error{Code: saml.CodeUnauthenticated, Hint: "Send an account's credentials in the Authorization header, as Basic, ApiKey or Bearer."}
+	refusal := &saml.Error{Code: saml.CodeUnauthenticated, Hint: "Send an account's API key in the Authorization header, as ApiKey or Bearer, or to the Go host its password as Basic."}
 	switch {
 	case errors.Is(cause, accounts.ErrBusy):
 		return overloaded()

@@ -121,6 +121,8 @@ type Summary struct {
 	ServiceProviders  int      `json:"service_providers"`
 	IdentityProviders int      `json:"identity_providers"`
 	Signers           []Signer `json:"signers,omitempty"`
+	// Accounts are those that have an API key, without any password hash.
+	Accounts []Account `json:"accounts,omitempty"`
 	// Expiries are the moments, in Unix seconds and in order, at which a
 	// certificate or an entity's metadata will expire.
 	Expiries []int64  `json:"expiries,omitempty"`

@@ -109,6 +109,7 @@ func examples() object {
 		"trust": object{
 			"idp-metadata.xml": idpMetadata("idp"), "sp-metadata.xml": spMetadata(), "sp-test-key.pem": string(f.Read("keys/sp.key")),
 		},
+		"signer": object{"key": string(f.Read("keys/sp.key")), "certificate": string(f.Read("keys/sp.pem"))},
 		"examples": []object{
 			example("Good login", postedForm(good), at, "idp-metadata.xml", "sp-metadata.xml"),
 			example("Failed login trace", har(goodResponse("<saml:Audience>https://sp.example.org", "<saml:Audience>https://sp.example.org/"), 403), "", "idp-metadata.xml", "sp-metadata.xml"),

@@ -1,0 +1,2 @@
+export { api } from './edge/api.js';
+export { gate } from './edge/gate.js';

@@ -1,0 +1,3 @@
+// What a bundler for Workers gives for `import module from 'wasaml/wasaml.wasm'`.
+declare const module: WebAssembly.Module;
+export default module;

@@ -1,0 +1,88 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { after, test } from 'node:test';
+import { gzipSync } from 'node:zlib';
+import { cappedModule, cases, config, heavyForm, keys, match, named, paddedBody, path, startHost } from './helpers.js';
+import { exchange, startWorker } from './workerd.js';
+
+const imports = `import { api, gate } from 'wasaml/edge'; import module from 'wasaml/wasaml.wasm'; import config from './trust.json';`;
+const running = [];
+const keep = (server) => (running.push(server), server);
+after(() => Promise.all(running.map((server) => server.stop())));
+
+const worker = async (handler, options) => keep(await startWorker(`${imports} export default { fetch: ${handler} };`, options));
+const run = (server, c) => exchange(server.url, { ...c, body: c.bytes ?? paddedBody(c) });
+const lowerCased = (headers = {}) => Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
+
+test('api gives what the Go host gives', async (t) => {
+  const host = keep(await startHost());
+  const edge = await worker('api({ module, config, keys: (env) => env })', { bindings: keys });
+  const [validate, logout] = [named('http', 'ApiKey'), named('http', 'logout: loose fields')];
+  const posting = (base, c, body, query = '') => ({ ...base, name: c.name, target: base.target + query, body: JSON.stringify(body), status: c.code ? 400 : 200, code: c.code, want: c.want });
+  const gzipped = (name, bytes, status, code) => ({ ...validate, name, bytes, status, code, want: undefined, headers: { ...validate.headers, 'Content-Encoding': 'gzip' } });
+  const all = [
+    ...cases('http'),
+    ...cases('validate').map((c) => posting(validate, c, { authn_request_query: c.query, authn_request_form: c.form }, '?explain=true')),
+    ...cases('logout').map((c) => posting(logout, c, c.request)),
+    gzipped('gzip', gzipSync(validate.body), 200), gzipped('not gzip', validate.body, 400, 'body_invalid'),
+    gzipped('a gzip bomb', gzipSync(validate.body + ' '.repeat(1 << 20)), 413, 'body_too_large'),
+  ];
+  // A logout differs in its ID, its time and so its signature.
+  const steady = ({ status, headers, body }) => ({
+    status, headers: ['content-type', 'x-elastic-product', 'www-authenticate', 'allow', 'x-opaque-id', 'cache-control'].map((name) => headers[name]),
+    body: body && JSON.parse(body, (name, value) => (headers['wasaml-request-id'] && /^(SAMLRequest|Signature|Location|body)$/.test(name) ? name : value === headers['wasaml-request-id'] ? 'ID' : value)),
+  });
+  for (const c of all) {
+    await t.test(c.name, async () => {
+      const [theirs, ours] = [await run(host, c), await run(edge, c)];
+      assert.equal(ours.status, c.status, ours.body);
+      assert.ok(ours.body.includes(c.phrase ?? '') && ours.body.includes(c.code ? `"code":"${c.code}"` : ''), ours.body);
+      if (c.want && !c.want.checks) match(c.want, JSON.parse(ours.body));
+      assert.deepEqual(steady(ours), steady(theirs));
+    });
+  }
+});
+
+async function checkGate(server, c) {
+  const { status, headers, body } = await run(server, c);
+  if (c.code) {
+    assert.deepEqual([status, headers['wasaml-refusal'], headers.seen], [c.status, c.code, undefined]);
+    assert.ok(body.includes(c.code) && !/script|example\.org/.test(body), body);
+  } else {
+    assert.ok(status === 200 && body === paddedBody(c), `status ${status}, with ${body.length} bytes`);
+    assert.deepEqual(JSON.parse(headers.seen), lowerCased(c.want_headers));
+    assert.equal(headers['seen-url'], server.url + c.target);
+  }
+}
+
+test('gate', async (t) => {
+  const gates = { enforce: await worker('gate({ module, config })'), report: await worker("gate({ module, config, mode: 'report' })") };
+  for (const c of cases('gate')) await t.test(c.name, () => checkGate(gates[c.mode ?? 'enforce'], c));
+});
+
+const good = named('gate', 'a good GET');
+const elsewhere = named('gate', 'spoofed headers are removed elsewhere');
+
+test('a bad configuration refuses SAML requests, and no others', async () => {
+  for (const options of ["config: '{'", 'config: undefined', 'config: { version: 1 }', "mode: 'report', config: { ...config, colour: 1 }", "config, mode: 'off'"]) {
+    const gate = await worker(`gate({ module, ${options} })`);
+    for (const c of [{ ...good, status: 503, code: 'config_invalid' }, elsewhere, { ...good, status: 503, code: 'config_invalid' }]) await checkGate(gate, c);
+  }
+  const { status, body } = await run(await worker('api({ module, config })', { trust: { ...config, secret: 1 } }), named('http', 'ApiKey'));
+  assert.deepEqual([status, JSON.parse(body).error.code, body.includes('secret')], [500, 'config_invalid', false]);
+});
+
+test('a trap refuses one request', async () => {
+  const heavy = { ...named('gate', 'a good POST'), body: heavyForm, status: 500, code: 'module_trapped' };
+  const gate = await worker("gate({ module, config, mode: 'report' })", { module: cappedModule(12) });
+  for (const c of [good, heavy, good, heavy, good]) await checkGate(gate, c);
+  await checkGate(await worker('gate({ config })'), { ...good, status: 500, code: 'module_invalid' });
+});
+
+test('the example Worker', async () => {
+  const file = (name) => readFileSync(path(`js/example/${name}`), 'utf8');
+  const settings = JSON.parse(file('wrangler.jsonc').replace(/^\s*\/\/.*/gm, ''));
+  const example = keep(await startWorker(file(settings.main), { bindings: { SHOP_KEY: keys.shop }, compatibilityDate: settings.compatibility_date }));
+  for (const c of [good, named('gate', 'a bad POST')]) await checkGate(example, c);
+  for (const c of [named('http', 'ApiKey'), named('http', 'logout: loose fields')]) match(c.want, JSON.parse((await run(example, c)).body));
+});
