@@ -3,6 +3,8 @@ VERSION := $(shell sed -n 's/^const Version = "\(.*\)"/\1/p' samlcore/saml/doc.g
 GOLANGCI := $(CURDIR)/.tools/golangci-lint
 NESTED := host/bench host/interop wasm/traefik/hosttest wasm/traefik/loadertest
 FUZZTIME ?= 5m
+# Without the second limit, most of the time goes into shrinking inputs that found nothing.
+FUZZ := go test -run '^$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 50x
 NPM_CI := npm ci --ignore-scripts --no-audit --no-fund
 
 .PHONY: run build module test lint interop bench fuzz site package traefik cases
@@ -38,12 +40,12 @@ bench: build site js/node_modules js/interop/node_modules
 	cd js && node bench/main.js
 
 fuzz:
-	go test -run '^$$' -fuzztime $(FUZZTIME) -fuzz FuzzParse ./samlcore/internal/xmltree
-	go test -run '^$$' -fuzztime $(FUZZTIME) -fuzz FuzzInflate ./samlcore/internal/binding
-	go test -run '^$$' -fuzztime $(FUZZTIME) -fuzz FuzzQuery ./samlcore
-	go test -run '^$$' -fuzztime $(FUZZTIME) -fuzz FuzzMetadata ./samlcore
-	go test -run '^$$' -fuzztime $(FUZZTIME) -fuzz FuzzInspect ./samlcore
-	go test -run '^$$' -fuzztime $(FUZZTIME) -fuzz FuzzCall ./wasm/internal/abi
+	$(FUZZ) -fuzz FuzzParse ./samlcore/internal/xmltree
+	$(FUZZ) -fuzz FuzzInflate ./samlcore/internal/binding
+	$(FUZZ) -fuzz FuzzQuery ./samlcore
+	$(FUZZ) -fuzz FuzzMetadata ./samlcore
+	$(FUZZ) -fuzz FuzzInspect ./samlcore
+	$(FUZZ) -fuzz FuzzCall ./wasm/internal/abi
 
 site:
 	rm -rf dist/site && mkdir -p dist/site

@@ -100,6 +100,13 @@ export function downloadButton(label, file) {
 export const card = (title, ...children) => h('section', 'card', h('h3', '', title), ...children);
 
 /**
+ * Sets apart the values that a sentence quotes in square brackets.
+ * @param {string} sentence
+ * @returns {Child[]}
+ */
+export const withValues = (sentence) => sentence.split(/\[([^[\]]+)\]/).map((part, i) => (i % 2 ? h('code', 'quoted', part) : part));
+
+/**
  * Wraps a task so that it runs once typing pauses, and at once for anything else.
  * @param {() => void} task
  * @returns {(event?: Event) => void}

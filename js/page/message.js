@@ -1,4 +1,4 @@
-import { button, card, copyButton, downloadButton, h } from './dom.js';
+import { button, card, copyButton, downloadButton, h, withValues } from './dom.js';
 import { badge } from './tones.js';
 import { validityView } from './validity.js';
 import { Viewer } from './viewer.js';
@@ -27,7 +27,7 @@ function row(word, content, position, viewer) {
  * @returns {HTMLElement}
  */
 export const findingRow = (finding, viewer) =>
-  row(finding.severity, [h('p', '', finding.message), h('p', 'note', finding.hint, ' ', h('code', '', finding.code))], finding, viewer);
+  row(finding.severity, [h('p', '', withValues(finding.message)), h('p', 'note', finding.hint, ' ', h('code', '', finding.code))], finding, viewer);
 
 const meanings = {
   valid: 'verifies with a key that you gave',
@@ -56,16 +56,15 @@ const checkNames = {
 };
 
 /**
+ * It has no link to a line, because a check that did not pass is also a finding.
  * @param {Check} check
- * @param {Viewer} viewer
  * @returns {HTMLElement}
  */
-function checkRow(check, viewer) {
-  const { name, result, message, expected, found } = check;
+function checkRow({ name, result, message, expected, found }) {
   const detail = result === 'fail' && expected
     ? [h('p', 'note', 'Expected ', h('code', '', expected)), h('p', 'note', 'Found ', h('code', '', found ?? 'nothing'))]
     : [h('span', 'note', ' ', message ?? h('code', '', found))];
-  return row(result, [checkNames[name] ?? name, ...detail], result === 'pass' ? {} : check, viewer);
+  return row(result, [h('strong', '', checkNames[name] ?? name), ...detail], {});
 }
 
 /**
@@ -104,9 +103,9 @@ export function messageView(message, judgeAt) {
   const judgeAsSent = message.at_source === 'now' && issued && findings.some(({ code }) => code === 'expired') &&
     h('div', 'toolbar', button('Judge at the time that it was issued', () => judgeAt(issued)));
   return [
-    h('div', 'heading', h('h2', '', message.kind), message.layers.length > 0 && h('p', 'note', `Removed: ${message.layers.join(' → ')}`)),
+    h('div', 'heading', h('h2', '', message.kind), message.layers.length > 0 && h('p', 'note', `Layers removed: ${message.layers.join(' → ')}`)),
     rows.length > 0 && card('Findings and signatures', h('ul', 'rows', rows)),
-    checks.length > 0 && card("The validate endpoint's checks", h('ul', 'rows', checks.map((check) => checkRow(check, viewer)))),
+    checks.length > 0 && card("The validate endpoint's checks", h('ul', 'rows', checks.map(checkRow))),
     h('div', 'columns',
       h('div', 'stack',
         summary.length > 0 && card('Summary', facts(summary.map(({ label, value }) => [label, value]))),

@@ -1,4 +1,4 @@
-import { button, card, copyButton, h, press } from './dom.js';
+import { button, card, copyButton, h, press, withValues } from './dom.js';
 import { flowView } from './flow.js';
 import { findingRow, messageView } from './message.js';
 import { toneOf } from './tones.js';
@@ -16,7 +16,7 @@ const signs = { undecodable: '✕', error: '✕', unverified: '?', intact: '!', 
  */
 function verdictView({ level, title, detail }, action) {
   return h('section', { class: `verdict ${toneOf(level)}`, 'data-level': level },
-    h('span', { class: 'sign', 'aria-hidden': 'true' }, signs[level]), h('div', '', h('h2', '', title), h('p', '', detail)), action);
+    h('span', { class: 'sign', 'aria-hidden': 'true' }, signs[level]), h('div', '', h('h2', '', title), h('p', '', withValues(detail))), action);
 }
 
 /**

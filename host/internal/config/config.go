@@ -50,10 +50,25 @@ func Parse(name string, data []byte) (*File, error) {
 
 var yamlLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
+// jsonOnlyEscape matches the two escapes that JSON has and the YAML library
+// lacks, and an escaped backslash so as to step over it.
+var jsonOnlyEscape = regexp.MustCompile(`\\[\\/]|(?i)\\ud[89ab]..\\ud[c-f]..`)
+
+func unescapeJSON(escape []byte) []byte {
+	var text string
+	if json.Unmarshal([]byte(`"`+string(escape)+`"`), &text) != nil || text == `\` {
+		return escape
+	}
+	return []byte(text)
+}
+
 func parseYAML(data []byte) (*yaml.Node, *saml.Problem) {
 	if isUTF16 := len(data) > 0 && data[0] >= 0xFE; !isUTF16 && !utf8.Valid(data) {
 		line := 1 + slices.IndexFunc(bytes.Split(data, []byte("\n")), func(line []byte) bool { return !utf8.Valid(line) })
 		return nil, &saml.Problem{Line: line, Message: "the text is not UTF-8", Hint: "Save the file as UTF-8."}
+	}
+	if json.Valid(bytes.TrimPrefix(data, []byte("\uFEFF"))) {
+		data = jsonOnlyEscape.ReplaceAllFunc(data, unescapeJSON)
 	}
 	var document, second yaml.Node
 	decoder := yaml.NewDecoder(bytes.NewReader(data))

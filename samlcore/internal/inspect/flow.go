@@ -29,7 +29,7 @@ func (m *message) delivery(e capture.Exchange) {
 	switch {
 	case e.Status >= 400:
 		m.report(saml.SeverityError, m.main, root.Pos, fault.New(saml.CodeHTTPError, "Look in the receiver's log for that moment, and give its metadata here to compare.",
-			"%s answered the %s with HTTP %d", withoutQuery(e.URL), m.Kind, e.Status))
+			"The receiver, [%s], answered the %s with HTTP %d", withoutQuery(e.URL), m.Kind, e.Status))
 	case e.Offered:
 		m.report(saml.SeverityWarning, m.main, root.Pos, fault.New(saml.CodeResponseMissing, "Look for a blocked script or form in the browser's console, or record for longer.",
 			"The browser was given the %s, but the trace does not show it being sent on", m.Kind))
