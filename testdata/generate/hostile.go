@@ -80,7 +80,7 @@ func xmlSignatures() []f.Case {
 		{Name: "XML signature: SHA-512", Form: sign(request, "sp", f.Template{Algorithm: "rsa-sha512", Digest: "http://www.w3.org/2001/04/xmlenc#sha512"}), Want: ok},
 		{Name: "XML signature: ECDSA as a pair", Form: f.Form(ecdsa), Want: from("keys")},
 		{Name: "XML signature: ECDSA on P-521", Form: sign(many, "p521", f.Template{Algorithm: "ecdsa-sha512"}), Want: from("keys")},
-		{Name: "XML signature: ECDSA in DER", Code: "signature_invalid", Form: f.Form(f.Edit(ecdsa, f.Between(ecdsa, "<ds:SignatureValue>", "</ds:SignatureValue>"),
+		{Name: "XML signature: ECDSA in DER", Code: "signature_invalid", Phrase: "in DER", Form: f.Form(f.Edit(ecdsa, f.Between(ecdsa, "<ds:SignatureValue>", "</ds:SignatureValue>"),
 			"<ds:SignatureValue>"+f.Base64(string(f.Sign(f.Key("p256"), "ecdsa-sha256", ecdsaInfo)))+"</ds:SignatureValue>"))},
 		{Name: "XML signature: no KeyInfo, and several keys", Form: sign(many, "p384", f.Template{Algorithm: "ecdsa-sha384", KeyInfo: "none"}), Want: from("keys")},
 		{Name: "XML signature: only a KeyValue", Form: sign(request, "sp", f.Template{KeyInfo: "<ds:KeyValue/>"}), Want: ok},

@@ -91,6 +91,19 @@ func NoMatch() *saml.Error {
 		"no certificate verifies the signature: another key made it, or the signed bytes were changed")
 }
 
+// WrongEncoding returns the fault of an XML signature that one of the
+// certificates would verify but for its form, or nil.
+func (p Proof) WrongEncoding(certificates []*keys.Certificate) *saml.Error {
+	if p.InQuery || p.Algorithm.Key != keys.ECDSA {
+		return nil
+	}
+	if p.InQuery = true; p.Signer(certificates, nil) == nil {
+		return nil
+	}
+	return fault.New(saml.CodeSignatureInvalid, "Have the sender use an RSA key or the Redirect binding. Libraries built on goxmldsig have this fault.",
+		"the ECDSA signature is in DER, where XML Signature requires r||s")
+}
+
 // Fingerprints lists the first few certificates.
 func Fingerprints(certificates []*keys.Certificate) string {
 	const most = 3
@@ -149,6 +162,9 @@ func (p Policy) VerifyEnveloped(doc *xmltree.Document, n *xmltree.Node, wholeFil
 // explain tells a wrong key from other damage. It tries only the first claimed
 // certificate, because a stranger chooses how many there are and how large.
 func (s *Signature) explain(proof Proof, trusted []*keys.Certificate) *saml.Error {
+	if err := proof.WrongEncoding(trusted); err != nil {
+		return err
+	}
 	const largest = 4096
 	claimed := Claimed(s.Node)
 	if len(claimed) > 0 && claimed[0].Key.Bits <= largest && proof.MadeWith(&claimed[0].Key, nil) && s.CheckDigests() == nil {

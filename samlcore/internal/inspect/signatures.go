@@ -205,7 +205,13 @@ func (m *message) judge(s *saml.Signature, p *part, n *xmltree.Node, proof dsig.
 	if signer == nil {
 		signer = proof.Signer(e.claimed, nil)
 	}
+	var misencoded *saml.Error
+	if signer == nil {
+		misencoded = proof.WrongEncoding(slices.Concat(e.trusted, e.claimed))
+	}
 	switch {
+	case misencoded != nil:
+		m.unchecked(s, p, n, misencoded)
 	case isTrusted:
 		s.Result = saml.SignatureValid
 	case hasTrusted && signer != nil:
