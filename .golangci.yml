@@ -3,11 +3,15 @@ run:
   timeout: 30m
 linters:
   default: standard
-  enable: [bodyclose, errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam, usestdlibvars]
+  enable: [bodyclose, errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam]
+  settings:
+    misspell:
+      # The prefix of SAML's asynchronous logout extension.
+      ignore-rules: [aslo]
   exclusions:
     rules:
-      # Tests read better with "POST" and 200.
-      - {path: _test\.go, linters: [usestdlibvars]}
+      # These helpers assert, and return the refusal for tests that look closer.
+      - {path: _test\.go, linters: [errcheck], source: "wantCode\\(|refusalIn\\("}
 formatters:
   enable: [gofmt]
 issues:

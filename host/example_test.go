@@ -28,7 +28,8 @@ func ExampleNewHandler() {
 	// The same engine also answers in process.
 	v, err := handler.Engine().Validate(context.Background(), saml.ValidateRequest{Query: fixture.Query(fixture.AuthnRequest("sp"))})
 	if err != nil {
-		log.Fatal(err)
+		fmt.Println(err)
+		return
 	}
 	fmt.Println(v.ServiceProvider.ACS)
 	// Output: https://sp.example.org/acs

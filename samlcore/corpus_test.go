@@ -2,6 +2,7 @@ package samlcore_test
 
 import (
 	"cmp"
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -127,7 +128,8 @@ func TestCorpusMetadataIsLoaded(t *testing.T) {
 		}
 		loaded, err := open("")
 		if err != nil {
-			t.Fatal(err.(*saml.Error).Problems)
+			refusal, _ := errors.AsType[*saml.Error](err)
+			t.Fatal(refusal.Problems)
 		}
 		exported := loaded.Export()
 		var ids []string

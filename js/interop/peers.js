@@ -22,6 +22,12 @@ export function samlifyPair(signed) {
   return { sp, idp };
 }
 
+/** samlify leaves schema validation to its user. It gets none here, which flatters its speed. */
+export function samlifyIdentityProvider(signed) {
+  samlify.setSchemaValidator({ validate: async () => 'skipped' });
+  return samlifyPair(signed).idp;
+}
+
 /** Each makes its own metadata, a Redirect URL and a POST form. */
 export const peers = {
   async 'node-saml'(signed) {

@@ -55,7 +55,7 @@ func TestDemo(t *testing.T) {
 func configure(t *testing.T, path, more string, args ...string) (authorization string) {
 	t.Helper()
 	out := run(t, 0, "", "pass word\r\n", append([]string{"credential", "--name", "portal"}, args...)...)
-	write(path, "version: 1\naccounts:\n"+out[strings.Index(out, "  - name"):]+more+
+	write(path, "version: 1\naccounts:\n"+strings.TrimPrefix(out, f.Before(out, "  - name"))+more+
 		"validate: {sso_urls: [https://cloud.elastic.co/saml/init], service_providers: [{entity_id: https://sp1.kibana.org, acs: [https://sp1.kibana.org/saml/acs]}]}")
 	if key := regexp.MustCompile(`ApiKey \S+`).FindString(out); key != "" {
 		return key
@@ -76,7 +76,10 @@ func TestTLSAndSIGHUP(t *testing.T) {
 		client := http.Client{Transport: &http.Transport{DisableKeepAlives: true, TLSClientConfig: &tls.Config{InsecureSkipVerify: true}}}
 		r := f.Must(http.NewRequest("POST", s.url+"/_idp/saml/validate", strings.NewReader(string(f.Read("samples/validate-request.json")))))
 		r.Header = http.Header{"Authorization": {authorization}, "Content-Type": {"application/json"}}
-		response := f.Must(client.Do(r))
+		response, err := client.Do(r)
+		if err != nil {
+			t.Fatal(err)
+		}
 		if f.Must(0, response.Body.Close()); response.StatusCode != status || !response.TLS.PeerCertificates[0].Equal(f.Certificate(certificate)) {
 			t.Errorf("got %d from %s", response.StatusCode, response.TLS.PeerCertificates[0].Subject)
 		}
@@ -104,7 +107,10 @@ func TestSIGTERMFinishesRequestsInFlight(t *testing.T) {
 		"Content-Length: %d\r\nExpect: 100-continue\r\n\r\n", authorization, len(body)))
 	answers := bufio.NewReader(conn)
 	status := func() int {
-		response := f.Must(http.ReadResponse(answers, nil))
+		response, err := http.ReadResponse(answers, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
 		f.Must(0, response.Body.Close())
 		return response.StatusCode
 	}

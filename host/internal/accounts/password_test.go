@@ -46,7 +46,9 @@ func TestAFloodCannotStarveKnownCallers(t *testing.T) {
 	}
 	stop()
 	for range maxWaiting {
-		<-results
+		if err := <-results; err == nil {
+			t.Error("a guess passed")
+		}
 	}
 	for range cap(hashers) {
 		<-hashers

@@ -129,16 +129,17 @@ func (f *File) mapping(n *yaml.Node, path string, depth int) map[string]any {
 	for pair := range slices.Chunk(n.Content, 2) {
 		key, value := pair[0], pair[1]
 		keyPath := strings.TrimPrefix(path+"."+key.Value, ".")
-		if _, repeated := mapping[key.Value]; repeated {
+		switch _, repeated := mapping[key.Value]; {
+		case repeated:
 			problem := Problem(saml.CodeConfigSyntax, keyPath, "Merge the two.", "the key is already set on line %d", f.lines[keyPath])
 			problem.Line = key.Line
 			f.Problems = append(f.Problems, problem)
-		} else if key.Tag != "!!merge" {
+		case key.Tag != "!!merge":
 			f.lines[keyPath] = key.Line
 			mapping[key.Value] = f.convert(value, keyPath, depth+1)
-		} else if value.Kind == yaml.SequenceNode {
+		case value.Kind == yaml.SequenceNode:
 			merged = append(merged, value.Content...)
-		} else {
+		default:
 			merged = append(merged, value)
 		}
 	}

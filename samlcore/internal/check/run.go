@@ -62,7 +62,7 @@ func (r *run) done(s step, err *saml.Error) bool {
 		return true
 	}
 	if err.Line == 0 && s.at != nowhere {
-		r.Doc.Locate(err, s.at)
+		err = r.Doc.Locate(err, s.at)
 	}
 	if r.refusal == nil {
 		r.refusal = err

@@ -15,13 +15,13 @@ type writer []byte
 
 // open takes attributes as names and values, and leaves out the empty ones.
 func (w *writer) open(name string, attrs ...string) {
-	out := append(append(*w, '<'), name...)
+	*w = append(append(*w, '<'), name...)
 	for i := 0; i < len(attrs); i += 2 {
 		if attrs[i+1] != "" {
-			out = dsig.AppendValue(append(append(out, ' '), attrs[i]...), attrs[i+1])
+			*w = dsig.AppendValue(append(append(*w, ' '), attrs[i]...), attrs[i+1])
 		}
 	}
-	*w = append(out, '>')
+	*w = append(*w, '>')
 }
 
 func (w *writer) close(name string) { *w = append(append(append(*w, "</"...), name...), '>') }

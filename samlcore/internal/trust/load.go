@@ -113,7 +113,7 @@ func (doc document) fault(err *saml.Error, lead string) *saml.Error {
 // addEntities returns how many usable entities the document has in the role.
 func (r *resolver) addEntities(d *Directory, kind string, e *entry, doc document) (usable int) {
 	warn := func(id string, f metadata.Fault) {
-		doc.Locate(f.Error, f.At)
+		f.Error = doc.Locate(f.Error, f.At)
 		lead := fault.Quote(id) + ": "
 		if f.Code == saml.CodeEntityInvalid || f.Code == saml.CodeEntityRepeated {
 			lead = fault.Quote(id) + " is skipped: "

@@ -77,9 +77,8 @@ func data(section []byte) ([]byte, error) {
 	var joined []segment
 	r := &reader{data: section}
 	for range r.uint() {
-		active := r.byte() == 0 && r.byte() == opI32Const
-		offset := int(r.int())
-		if !active || r.byte() != opEnd {
+		mode, op, offset := r.byte(), r.byte(), int(r.int())
+		if mode != 0 || op != opI32Const || r.byte() != opEnd {
 			return nil, errors.New("a segment has no constant offset")
 		}
 		content := r.sized()
