@@ -150,7 +150,7 @@ func runLogout(l *loaded, c *exchange, body []byte) error {
 		return &saml.Error{Code: saml.CodeForbidden, Hint: "Add it to the account's service_providers.",
 			Message: fmt.Sprintf("The account [%s] may not log out for the service provider [%s]", c.account.Name, name)}
 	}
-	parts, err := l.engine.finishLogout(c.r.Context(), pending)
+	parts, err := l.engine.finishLogout(c.r.Context(), pending, "")
 	if err == nil {
 		c.body, c.id = parts[0], string(parts[1])
 	}

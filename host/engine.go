@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"runtime"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -116,16 +117,21 @@ func (e *Engine) Logout(ctx context.Context, request saml.LogoutRequest) (*saml.
 	defer e.leave()
 	parts, err := e.pool.Call(ctx, e.options.Now(), "logout_prepare", body, entropy())
 	if err == nil {
-		parts, err = e.finishLogout(ctx, parts)
+		parts, err = e.finishLogout(ctx, parts, "fields")
 	}
 	if err != nil {
 		return nil, err
 	}
-	logout := &saml.Logout{ID: string(parts[1]), URL: string(parts[2]), Method: string(parts[3]), Parameters: saml.LogoutParameters{
-		SAMLRequest: string(parts[4]), RelayState: string(parts[5]), SigAlg: string(parts[6]), Signature: string(parts[7]),
+	logout := &saml.Logout{ID: string(parts[0]), URL: string(parts[1]), Method: string(parts[2]), Parameters: saml.LogoutParameters{
+		SAMLRequest: string(parts[3]), RelayState: string(parts[4]), SigAlg: string(parts[5]), Signature: string(parts[6]),
 	}}
-	if request.Render {
-		err = json.Unmarshal(parts[0], logout)
+	if rendered := parts[7:]; request.Render && len(rendered) >= 4 {
+		m := &saml.HTTPMessage{Method: string(rendered[1]), URL: string(rendered[2]), Body: string(rendered[3]), Headers: map[string]string{}}
+		m.Status, err = strconv.Atoi(string(rendered[0]))
+		for header := rendered[4:]; len(header) >= 2 && len(header[0]) > 0; header = header[2:] {
+			m.Headers[string(header[0])] = string(header[1])
+		}
+		logout.HTTP = m
 	}
 	return logout, err
 }
@@ -137,7 +143,7 @@ func entropy() []byte {
 }
 
 // finishLogout signs a pending request, holding no instance meanwhile.
-func (e *Engine) finishLogout(ctx context.Context, pending [][]byte) ([][]byte, error) {
+func (e *Engine) finishLogout(ctx context.Context, pending [][]byte, form string) ([][]byte, error) {
 	name, algorithm, payload, state := string(pending[0]), string(pending[1]), pending[2], pending[3]
 	key := e.keys[name]
 	if key == nil {
@@ -156,7 +162,7 @@ func (e *Engine) finishLogout(ctx context.Context, pending [][]byte) ([][]byte, 
 	if err != nil {
 		return nil, &saml.Error{Code: saml.CodeSigningFailed, Message: "The request could not be signed: " + err.Error(), Hint: "Check the key, and the service that holds it."}
 	}
-	return e.pool.Call(ctx, e.options.Now(), "logout_finish", state, signature)
+	return e.pool.Call(ctx, e.options.Now(), "logout_finish", state, signature, []byte(form))
 }
 
 // ValidateLogoutResponse checks an identity provider's answer. message is the

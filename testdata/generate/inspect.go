@@ -188,6 +188,7 @@ func traces() []f.Case {
 		{Name: "HAR", Input: whole, Want: flow(false)},
 		{Name: "HAR with Chrome's params", Input: params(url.QueryEscape(f.Base64(good))), Want: flow(false)},
 		{Name: "HAR with Firefox's params", Input: params(f.Base64(good)), Want: flow(false)},
+		{Name: "HAR in a code fence", Input: "The login that fails:\r\n```json\r\n" + whole + "\r\n```\r\n", Want: flow(false)},
 		{Name: "HAR of a refusal", Input: har(good, 403), Errors: []string{"http_error"}, Want: flow(true)},
 		{Name: "HAR at a given time", Input: whole, At: "2026-01-15T13:00:00Z", Errors: []string{"expired"}, Want: want(`{"messages": [{}, {"at_source": "given"}]}`)},
 		{Name: "HAR with another request's response", Input: har(goodResponse("_request", "_other", "_request", "_other"), 302),

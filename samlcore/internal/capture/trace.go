@@ -18,7 +18,12 @@ import (
 // trace reads text if it is a HAR file or a SAML-tracer export.
 func (c *Capture) trace(text string) bool {
 	if !strings.HasPrefix(text, "{") {
-		return false
+		// Copied from a ticket, a trace comes after a note or a code fence.
+		start := strings.Index(text[:min(len(text), 1024)], "\n{")
+		if start < 0 {
+			return false
+		}
+		text = text[start+1:]
 	}
 	closed := false
 	each := func(list gjson.Result, read func(gjson.Result)) {

@@ -2,6 +2,8 @@ package abi
 
 import (
 	"encoding/json"
+	"maps"
+	"slices"
 	"strconv"
 	"time"
 
@@ -114,12 +116,23 @@ func (s *Session) prepareLogout(args *arguments, answer *frame, now time.Time) e
 
 func finishLogout(args *arguments, answer *frame) error {
 	logout, err := samlcore.FinishLogout(args.bytes(), args.bytes())
-	if err == nil {
-		answer.bytes(rest.MarshalLogout(logout))
-		p := &logout.Parameters
-		answer.texts(logout.ID, logout.URL, logout.Method, p.SAMLRequest, p.RelayState, p.SigAlg, p.Signature)
+	if err != nil {
+		return err
 	}
-	return err
+	if args.text() != "fields" {
+		answer.bytes(rest.MarshalLogout(logout))
+		answer.texts(logout.ID)
+		return nil
+	}
+	p := &logout.Parameters
+	answer.texts(logout.ID, logout.URL, logout.Method, p.SAMLRequest, p.RelayState, p.SigAlg, p.Signature)
+	if m := logout.HTTP; m != nil {
+		answer.texts(strconv.Itoa(m.Status), m.Method, m.URL, m.Body)
+		for _, name := range slices.Sorted(maps.Keys(m.Headers)) {
+			answer.texts(name, m.Headers[name])
+		}
+	}
+	return nil
 }
 
 func (s *Session) logoutResponse(args *arguments, answer *frame, now time.Time) error {
