@@ -12,6 +12,8 @@ linters:
     rules:
       # These helpers assert, and return the refusal for tests that look closer.
       - {path: _test\.go, linters: [errcheck], source: "wantCode\\(|refusalIn\\("}
+      # It does not know that go:wasmexport is a use.
+      - {path: wasm/(reactor|traefik)/, linters: [unused]}
 formatters:
   enable: [gofmt]
 issues:

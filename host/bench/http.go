@@ -76,7 +76,8 @@ func (s server) load(path string, bodies []string, n int) {
 			for i := first; i < n; i += connections {
 				r := fixture.Must(http.NewRequest(http.MethodPost, s.url+path, strings.NewReader(bodies[i%len(bodies)])))
 				r.Header = http.Header{"Authorization": {authorization}, "Content-Type": {"application/json"}}
-				response := fixture.Must(client.Do(r))
+				response, err := client.Do(r)
+				fixture.Must(0, err)
 				if body := fixture.Must(io.ReadAll(response.Body)); response.Body.Close() != nil || response.StatusCode != http.StatusOK {
 					panic(string(body))
 				}

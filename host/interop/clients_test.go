@@ -30,7 +30,8 @@ func TestElasticsGoClient(t *testing.T) {
 		perform := func(body string) []byte {
 			r := f.Must(http.NewRequest(http.MethodPost, validatePath, strings.NewReader(body)))
 			r.Header.Set("Content-Type", "application/json")
-			response := f.Must(c.Perform(r))
+			response, err := c.Perform(r)
+			f.Must(0, err)
 			defer func() { f.Must(0, response.Body.Close()) }()
 			return f.Must(io.ReadAll(response.Body))
 		}

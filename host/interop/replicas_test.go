@@ -43,7 +43,7 @@ func TestAReplicaDiesBehindNginx(t *testing.T) {
 					return
 				}
 				if answered.Add(1) == clients*each/3 {
-					f.Must(0, replicas[0].Cmd.Process.Kill())
+					f.Must(0, replicas[0].Process.Kill())
 				}
 			}
 		})

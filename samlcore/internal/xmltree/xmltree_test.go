@@ -12,7 +12,6 @@ import (
 	"github.com/wasaml/wasaml/samlcore/internal/dsig"
 	"github.com/wasaml/wasaml/samlcore/internal/ns"
 	"github.com/wasaml/wasaml/samlcore/internal/xmltree"
-	"github.com/wasaml/wasaml/samlcore/saml"
 	f "github.com/wasaml/wasaml/testdata/fixture"
 )
 
@@ -81,8 +80,6 @@ func TestWellFormednessAgreesWithXmllint(t *testing.T) {
 		switch {
 		case (err == nil) == (complaint == ""):
 		case err == nil && strings.Count(complaint, "is not a valid URI") == strings.Count(complaint, "\n"):
-		case err != nil && err.Code == saml.CodeXMLEncoding && strings.Contains(err.Message, "not supported"):
-		case err == nil && strings.Contains(complaint, "Unsupported encoding"):
 		case err != nil && (strings.Contains(documents[i], "\x00") || strings.Contains(err.Message, "XML declaration")):
 		default:
 			t.Errorf("we say %v, xmllint says %q, of %q", err, complaint, documents[i])
