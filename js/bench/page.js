@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { launch, open, serveSite, tryExample } from '../test/browser.js';
-import { named } from '../test/helpers.js';
+import { launch, open, serveSite } from '../test/browser.js';
+import { named, read } from '../test/helpers.js';
 import { median, report } from './measure.js';
 
 /** Runs in the page. Its result has the time from the next input to the verdict, and the longest gap between frames. */
@@ -20,13 +20,13 @@ function watch() {
   });
 }
 
-async function measure(page, times, level, action) {
+async function measure(page, times, action) {
   const runs = [];
   for (let i = 0; i < times; i++) {
     await page.evaluate(watch);
     await action(i);
     runs.push(await page.evaluate(() => globalThis.watched));
-    assert.equal(runs.at(-1).level, level);
+    assert.equal(runs.at(-1).level, 'verified');
   }
   return runs;
 }
@@ -48,16 +48,18 @@ function largeHAR(size) {
 const [browser, site, folder] = [await launch(), await serveSite(), mkdtempSync(join(tmpdir(), 'wasaml-'))];
 try {
   const page = await open(browser, site.url);
-  await tryExample(page, 'Good login');
-  const input = await page.locator('#input').inputValue();
-  const usual = await measure(page, 21, 'verified', (i) => page.locator('#input').evaluate((box, text) => {
+  const { input, at } = named('inspect', 'valid');
+  await page.locator('#trust summary').click();
+  await page.locator('#at').fill(at);
+  await page.locator('#certificates').fill(read('keys/idp.pem'));
+  const usual = await measure(page, 21, (i) => page.locator('#input').evaluate((box, text) => {
     box.value = text;
     box.dispatchEvent(new InputEvent('input', { bubbles: true, inputType: 'insertFromPaste' }));
   }, input + ' '.repeat(i)));
   report('a signed Response, median', median(usual.map((run) => run.elapsed)), 'ms', 50);
 
   const har = largeHAR(50e6);
-  const large = await measure(page, 3, 'intact', (i) => {
+  const large = await measure(page, 3, (i) => {
     writeFileSync(join(folder, `${i}.har`), har);
     return page.locator('#input-file').setInputFiles(join(folder, `${i}.har`));
   });

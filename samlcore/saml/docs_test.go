@@ -77,7 +77,8 @@ func TestTheManualIsLinked(t *testing.T) {
 		if page != "README.md" && !strings.Contains(read("README.md"), "("+page+")") {
 			t.Errorf("the README does not link to %s", page)
 		}
-		for _, link := range matches(`\]\(([\w./-]+)[#)]`, read(page)) {
+		prose := regexp.MustCompile("(?s)```.*?```").ReplaceAllString(read(page), "")
+		for _, link := range matches(`\]\(([\w./-]+)[#)]`, prose) {
 			if _, err := os.Stat(f.Path(filepath.Join("..", filepath.Dir(page), link))); err != nil {
 				t.Errorf("%s links to %s, which is not there", page, link)
 			}

@@ -7,8 +7,6 @@ import (
 	"crypto/rsa"
 	"errors"
 	"log/slog"
-	"math/big"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -19,28 +17,9 @@ import (
 )
 
 func TestRSAAgreesWithCryptoRSA(t *testing.T) {
-	r := rand.New(rand.NewPCG(9, 9))
-	for _, name := range []string{"rsa1024", "sp"} {
-		private := f.Key(name).(*rsa.PrivateKey)
-		key := f.Must(newRSAKey(&private.PublicKey))
-		for hash := range digestInfo {
-			digest := hash.New().Sum(nil)
-			good := f.Must(rsa.SignPKCS1v15(nil, private, hash, digest))
-			value, size := new(big.Int).SetBytes(good), len(good)
-			signatures := [][]byte{good, nil, good[1:], append([]byte{0}, good...), make([]byte, size), private.N.Bytes(), new(big.Int).Add(value, private.N).Bytes()}
-			// Real signatures over padding that is wrong in one place.
-			for _, at := range append(r.Perm(size)[:12], 0, 1, size-len(digest)-1, size-len(digest)-len(digestInfo[hash])-1) {
-				padded := new(big.Int).Exp(value, big.NewInt(int64(private.E)), private.N).FillBytes(make([]byte, size))
-				padded[at] ^= 1
-				signatures = append(signatures, new(big.Int).Exp(new(big.Int).SetBytes(padded), private.D, private.N).FillBytes(make([]byte, size)))
-			}
-			for i, signature := range signatures {
-				if got := key.verify(hash, digest, signature); got != (i == 0) || got != (rsa.VerifyPKCS1v15(&private.PublicKey, hash, digest, signature) == nil) {
-					t.Errorf("%s, %v, signature %d: %v", name, hash, i, got)
-				}
-			}
-		}
-	}
+	f.CompareRSA(t, func(key *rsa.PublicKey, hash crypto.Hash, digest, signature []byte) bool {
+		return f.Must(newRSAKey(key)).verify(hash, digest, signature)
+	})
 	if check(8*uint32(crypto.MD5.Size()), f.Certificate("sp").RawSubjectPublicKeyInfo, nil, nil) != unsupported || check(256, []byte("no key"), nil, nil) != unsupported {
 		t.Error("the host should decline what it does not know")
 	}

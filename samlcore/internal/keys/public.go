@@ -135,7 +135,7 @@ func (k *PublicKey) Verify(borrow Arithmetic, hash crypto.Hash, message, signatu
 	h := hash.New()
 	h.Write(message)
 	if k.Type == RSA {
-		return rsa.VerifyPKCS1v15(k.rsa, hash, h.Sum(nil), signature) == nil
+		return verifyPKCS1(k.rsa, hash, h.Sum(nil), signature)
 	}
 	return ecdsa.VerifyASN1(k.ecdsa, h.Sum(nil), signature)
 }
