@@ -5,6 +5,8 @@ NESTED := host/bench host/interop wasm/traefik/hosttest wasm/traefik/loadertest
 FUZZTIME ?= 5m
 # Without the second limit, most of the time goes into shrinking inputs that found nothing.
 FUZZ := go test -run '^$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 50x
+# Only with -v does go test say why it skips. This keeps that and the failures.
+BRIEF := awk '/^FAIL/ {failed = 1} /^ *(=== |--- (PASS|SKIP)|PASS|\?)/ || /skipped: / && seen[$$0]++ {next} {print} END {exit failed}'
 NPM_CI := npm ci --ignore-scripts --no-audit --no-fund
 
 .PHONY: run build module test lint interop bench fuzz site package traefik cases
@@ -19,7 +21,7 @@ module:
 	go run ./wasm/internal/build reactor wasm/wasaml.wasm
 
 test: build site traefik js/node_modules
-	go test ./...
+	{ go test -v ./... || echo FAIL; } | $(BRIEF)
 	cd wasm/traefik/hosttest && go test -count=1 ./...
 	cd js && npm test
 

@@ -22,6 +22,9 @@ func TestValidate(t *testing.T) {
 		brief, briefErr := trust.Validate(saml.ValidateRequest{Query: c.Query, Form: c.Form}, f.Now)
 		if refusal := wantCode(t, err, saml.Code(c.Code), c.Phrase); refusal != nil {
 			f.Match(t, c.Want, f.JSON(refusal))
+			if weak := refusal.Code == saml.CodeSignatureSHA1 || refusal.Code == saml.CodeKeyTooShort; weak && !strings.Contains(refusal.Hint, "allow_sha1: true") {
+				t.Errorf("the hint %q does not name the setting", refusal.Hint)
+			}
 			first := refusal.Checks[slices.IndexFunc(refusal.Checks, func(c saml.Check) bool { return c.Result == saml.Fail })]
 			if v != nil || brief != nil || first.Code != refusal.Code || briefErr.Error() != err.Error() {
 				t.Errorf("the refusal %v differs from the first failed check %v, or from %v", err, first, briefErr)
@@ -166,6 +169,9 @@ func TestInspect(t *testing.T) {
 		wantSet(t, "the warnings", codes[saml.SeverityWarning], c.Warnings)
 		if t.Failed() || !strings.Contains(text, c.Phrase) {
 			t.Errorf("want %q in %.1000s", c.Phrase, text)
+		}
+		if strings.Contains(text, "allow_sha1") && !strings.Contains(string(f.JSON(report)), `"checks"`) {
+			t.Error("a finding names a setting, though no endpoint's checks were run")
 		}
 		if private := regexp.MustCompile(`u-7f3a91c2|user@example|engineering|[A-Za-z0-9+/]{80}`).FindString(report.Ticket); private != "" {
 			t.Errorf("the ticket has %q", private)

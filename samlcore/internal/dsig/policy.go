@@ -65,16 +65,20 @@ type Verified struct {
 	SHA1        bool
 }
 
-const weakHint = "Or set allow_sha1: true on this entry in the configuration."
+// orAllow adds the setting to the hint of a refusal. Where inspect only warns, there is no setting to change.
+func orAllow(err *saml.Error) *saml.Error {
+	err.Hint += " Or set allow_sha1: true on the sender's entry in the configuration."
+	return err
+}
 
 // SHA1 is the fault of using SHA-1.
 func SHA1() *saml.Error {
-	return fault.New(saml.CodeSignatureSHA1, "Have the sender sign with SHA-256. "+weakHint, "the signature uses SHA-1, which can be forged")
+	return fault.New(saml.CodeSignatureSHA1, "Have the sender sign with SHA-256.", "the signature uses SHA-1, which can be forged")
 }
 
 // ShortKey is the fault of using a short key.
 func ShortKey(key *keys.PublicKey) *saml.Error {
-	return fault.New(saml.CodeKeyTooShort, "Have the sender use a key of 2048 bits or more. "+weakHint, "the signing key, %s, is too short", key)
+	return fault.New(saml.CodeKeyTooShort, "Have the sender use a key of 2048 bits or more.", "the signing key, %s, is too short", key)
 }
 
 // WrongKey is the fault of a sound signature by a key that is not trusted.
@@ -121,13 +125,13 @@ func Fingerprints(certificates []*keys.Certificate) string {
 func (p Policy) VerifyProof(proof Proof) (Verified, *saml.Error) {
 	v := Verified{Algorithm: proof.Algorithm, SHA1: proof.Algorithm.Hash == crypto.SHA1}
 	if v.SHA1 && !p.AllowWeak {
-		return v, SHA1()
+		return v, orAllow(SHA1())
 	}
 	if v.Certificate = proof.Signer(p.Certificates, p.Borrow); v.Certificate == nil {
 		return v, NoMatch()
 	}
 	if v.Certificate.Key.Short() && !p.AllowWeak {
-		return v, ShortKey(&v.Certificate.Key)
+		return v, orAllow(ShortKey(&v.Certificate.Key))
 	}
 	return v, nil
 }
@@ -146,7 +150,7 @@ func (p Policy) VerifyEnveloped(doc *xmltree.Document, n *xmltree.Node, wholeFil
 		return Verified{}, err
 	}
 	if s.UsesSHA1() && !p.AllowWeak {
-		return Verified{}, doc.Locate(SHA1(), s.signedInfo.Pos)
+		return Verified{}, doc.Locate(orAllow(SHA1()), s.signedInfo.Pos)
 	}
 	v, err := p.VerifyProof(proof)
 	if err != nil {

@@ -198,6 +198,10 @@ func (m *message) unsigned(severity saml.Severity, hint string) {
 func (m *message) status(root *xmltree.Node) {
 	n := root.Child(ns.Protocol, "Status")
 	if n == nil {
+		if root.Space == ns.Protocol && strings.HasSuffix(root.Local, "Response") {
+			m.report(saml.SeverityError, m.main, root.Pos, fault.New(saml.CodeStatusError,
+				"Have the sender include one. A receiver must refuse a response that does not report success.", "The %s has no Status", fault.Clip(root.Local)))
+		}
 		return
 	}
 	status, err := check.Status(n)
