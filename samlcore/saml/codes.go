@@ -117,15 +117,16 @@ const (
 
 // Codes that only inspect reports.
 const (
-	CodeInputUnrecognized Code = "input_unrecognized"
-	CodeInputTruncated    Code = "input_truncated"
-	CodeEncodedTwice      Code = "encoded_twice"
-	CodeAudienceMismatch  Code = "audience_mismatch"
-	CodeRecipientMismatch Code = "recipient_mismatch"
-	CodeAssertionCount    Code = "assertion_count"
-	CodeEncrypted         Code = "encrypted"
-	CodeDecryptionFailed  Code = "decryption_failed"
-	CodeResponseMissing   Code = "response_missing"
-	CodeHTTPError         Code = "http_error"
-	CodeReportTruncated   Code = "report_truncated"
+	CodeInputUnrecognized   Code = "input_unrecognized"
+	CodeInputTruncated      Code = "input_truncated"
+	CodeEncodedTwice        Code = "encoded_twice"
+	CodeAudienceMismatch    Code = "audience_mismatch"
+	CodeRecipientMismatch   Code = "recipient_mismatch"
+	CodeAssertionCount      Code = "assertion_count"
+	CodeAssertionIncomplete Code = "assertion_incomplete"
+	CodeEncrypted           Code = "encrypted"
+	CodeDecryptionFailed    Code = "decryption_failed"
+	CodeResponseMissing     Code = "response_missing"
+	CodeHTTPError           Code = "http_error"
+	CodeReportTruncated     Code = "report_truncated"
 )

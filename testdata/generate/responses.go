@@ -123,3 +123,8 @@ func examples() object {
 		},
 	}
 }
+
+// incomplete is a case of a well-signed assertion that lacks something.
+func incomplete(name, phrase string, oldAndNew ...string) f.Case {
+	return f.Case{Name: name, Input: signAssertion("other", f.Template{}, oldAndNew...), Warnings: []string{"assertion_incomplete"}, Phrase: phrase}
+}

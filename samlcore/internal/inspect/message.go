@@ -146,6 +146,9 @@ func (m *message) analyse() {
 	default:
 		m.status(root)
 	}
+	if len(m.Checks) == 0 { // which would have said so
+		m.version(p, root)
+	}
 }
 
 // encoding reports faults in the binding, and in the syntax of the root.
@@ -244,6 +247,12 @@ func (m *message) subject(p *part, parent *xmltree.Node) {
 func (m *message) window(p *part, n *xmltree.Node, label, from, until string) {
 	start, hasStart := schema.ParseTime(n.Get(from))
 	end, hasEnd := schema.ParseTime(n.Get(until))
+	for _, name := range []string{from, until} {
+		if _, ok := schema.ParseTime(n.Get(name)); !ok && n.Get(name) != "" {
+			m.report(saml.SeverityError, p, n.At(name), fault.New(saml.CodeSchemaInvalid, "Have the sender write times as 2030-01-31T12:00:00Z.",
+				"%s is %s, which is not a time, so the validity cannot be judged", name, fault.Quote(n.Get(name))))
+		}
+	}
 	if !hasStart && !hasEnd || len(m.Windows) == maxListed {
 		return
 	}

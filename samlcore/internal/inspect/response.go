@@ -127,6 +127,10 @@ func (m *message) assertion(p *part, n, response *xmltree.Node) {
 	subject := n.Child(ns.Assertion, "Subject")
 	m.subject(p, subject)
 	m.conditions(p, n)
+	if response != nil {
+		m.version(p, n)
+		m.loginProfile(p, n)
+	}
 	for confirmation := range subject.Children(ns.Assertion, "SubjectConfirmation") {
 		m.confirmation(p, confirmation.Child(ns.Assertion, "SubjectConfirmationData"), response)
 	}
